@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "sympex/integrators/energy_monitor.hpp"
+#include "sympex/integrators/stepper.hpp"
+
+namespace sympex {
+
+/// The times start, start ± step, …, end. The last step is shorter where `step` does not divide the
+/// interval, but never by mere rounding. With end < start the run goes backwards.
+struct TimeGrid {
+  double start = 0;
+  double end = 0;
+  double step = 0;  ///< Its sign is ignored.
+
+  /// Throws InputError if a value is not finite, or the step is zero or too small for the times.
+  void validate() const;
+  std::size_t step_count() const;
+  /// The time after `steps` steps; exactly `end` after the last.
+  double time(std::size_t steps) const;
+};
+
+/// All that a run knows about one state. With that state, it is enough to resume the run.
+struct StepRecord {
+  std::size_t step = 0;  ///< Steps taken so far; 0 for the initial state.
+  double time = 0;
+  bool last = false;  ///< The run ends here: it is complete or was told to stop.
+  Energy energy;
+  EnergyBaseline baseline;
+  std::vector<double> invariants;    ///< In the order of System::invariant_names().
+  std::size_t krylov_dimension = 0;  ///< Columns of the largest basis that this step used.
+  std::size_t fallbacks = 0;         ///< Bases so far that gave up J-orthogonality.
+  double error_estimate = 0;         ///< The relative Krylov error of all steps so far.
+};
+
+/// Sees the initial state and then the state after each step. The view is valid during the call.
+using Observer = std::function<void(const StepRecord&, ConstView x)>;
+
+enum class DriftAction { warn, stop };
+
+struct RunOptions {
+  TimeGrid time;
+  Integrator integrator = Integrator::automatic;
+  KrylovOptions krylov;  ///< Its log also receives the run's warnings.
+
+  /// At the first step whose drift is larger in magnitude: a warning or, once the observers have
+  /// seen that step, a NumericalError.
+  double max_drift = std::numeric_limits<double>::infinity();
+  DriftAction on_drift = DriftAction::warn;
+
+  /// Asked after each step; true on any rank ends the run there.
+  std::function<bool()> should_stop;
+
+  /// The record of the state passed to run(), to continue an earlier run. Observers do not see that
+  /// state again. The next step ends at the first time of the grid beyond the record's.
+  std::optional<StepRecord> resume_from;
+};
+
+/// What the energy error did over a run, judged by its largest value in each half.
+enum class DriftTrend { rounding, bounded, growing };
+
+struct RunReport {
+  Integrator integrator = Integrator::automatic;  ///< The one used.
+  std::size_t steps = 0;                          ///< Taken by this call.
+  double time = 0;                                ///< Reached.
+  bool complete = false;                          ///< False if should_stop ended it early.
+  std::size_t forces = 0;
+  KrylovReport krylov;
+  double largest_drift = 0;
+  DriftTrend trend = DriftTrend::rounding;
+};
+
+/// Integrates x over options.time, holding one state at a time.
+///
+/// Throws InputError before any observer is called if the options, the state or the choice of
+/// scheme are wrong. Throws NumericalError, naming the time, if a step fails; x is then the last
+/// state that the observers saw.
+RunReport run(const System& system, View x, const RunOptions& options,
+              const std::vector<Observer>& observers = {});
+
+}  // namespace sympex

@@ -1,0 +1,10 @@
+find_package(HDF5 1.10 REQUIRED COMPONENTS C HL)
+find_package(ZLIB REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(muparser REQUIRED IMPORTED_TARGET muparser)
+
+sympex_add_library(io)
+target_link_libraries(sympex_io
+  PUBLIC sympex::integrators
+  PRIVATE hdf5::hdf5 hdf5::hdf5_hl ZLIB::ZLIB tomlplusplus::tomlplusplus PkgConfig::muparser)

@@ -1,0 +1,4 @@
+find_package(LAPACK REQUIRED)
+
+sympex_add_library(problems)
+target_link_libraries(sympex_problems PUBLIC sympex::io PRIVATE LAPACK::LAPACK ${CMAKE_DL_LIBS})
