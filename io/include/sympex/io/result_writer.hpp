@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "sympex/integrators/run.hpp"
+#include "sympex/io/result_layout.hpp"
+
+namespace sympex {
+
+/// What to do where the result file exists already.
+enum class IfExists {
+  refuse,
+  replace,  ///< Once the first frame of the new run is safe.
+  resume,   ///< Continue after its last whole frame.
+};
+
+struct WriterOptions {
+  IfExists if_exists = IfExists::refuse;
+
+  /// Steps between frames. The first and the last state are always frames.
+  std::size_t every = 1;
+
+  /// The deflate level for frames, from 0 (none) to 9.
+  int compression = 0;
+
+  /// Records wait in memory, a few megabytes at most, until one arrives this long after the last
+  /// flush. 0 flushes every record.
+  double flush_seconds = 0.1;
+
+  /// Fills u with the control for the state x. Needed if the layout has a control_size.
+  std::function<void(ConstView x, View u)> control;
+};
+
+/// Writes a run to an HDF5 file, which others may read meanwhile and which survives a kill.
+///
+///     sympex::ResultWriter writer("wave.h5");
+///     sympex::run(system, x, options, {writer.observer()});
+///     writer.close();
+///
+/// Every member throws IoError if the file cannot be written; flushed frames are then kept.
+class ResultWriter {
+ public:
+  /// Claims the path, but leaves what is there untouched until the first record.
+  ///
+  /// Throws InputError for a wrong layout or option, and for a file that exists and may not be
+  /// replaced or cannot be resumed. Throws IoError if another writer has the path.
+  explicit ResultWriter(const std::filesystem::path& path, ResultLayout layout = {},
+                        WriterOptions options = {});
+  ResultWriter(ResultWriter&&) noexcept;
+  ResultWriter& operator=(ResultWriter&&) noexcept;
+
+  /// Closes a file that is still open, as `failed` during an exception and else as `interrupted`.
+  /// Errors are lost; call close() to see them.
+  ~ResultWriter();
+
+  /// If a run is being resumed: fills x with its last frame, and returns the value for
+  /// RunOptions::resume_from. Otherwise x is left alone. Throws InputError for a wrong size.
+  std::optional<StepRecord> restore(View x) const;
+
+  /// Adds the record to the monitor series. x becomes a frame if the record is the first, is marked
+  /// as the last, or has a step that is a multiple of `every`.
+  /// Throws InputError if the sizes differ from the layout's, or after close().
+  void write(const StepRecord& record, ConstView x);
+
+  /// Calls write(). Valid until this writer, or the one it is moved to, is destroyed.
+  Observer observer();
+
+  /// Changes one of the layout's `numbers`, as of the next flush. Throws InputError for other
+  /// names.
+  void set_number(const std::string& name, double value);
+
+  /// Makes all records so far safe from a kill, and visible to readers.
+  void flush();
+
+  /// How many frames are safe in the file, those of a resumed run included.
+  std::size_t frames_written() const;
+
+  /// Flushes, stores the status and releases the file; later calls do nothing. Where the last
+  /// record was not known to be the last, pass its state to have it kept as a frame.
+  /// A writer that has had no record creates no file.
+  void close(RunStatus status = RunStatus::complete, ConstView last_state = {});
+
+ private:
+  class Engine;
+  std::unique_ptr<Engine> engine_;
+};
+
+}  // namespace sympex
