@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstddef>
+#include <initializer_list>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "sympex/krylov/view.hpp"
+
+namespace sympex {
+
+/// The places at which a field has values: the points of a grid, or the indices i = 1, 2, ….
+struct Sites {
+  /// All of `count` indices.
+  explicit Sites(std::size_t count = 0) : count(count), end(count) {}
+
+  /// All points of the grid with these x, y and z coordinates. The last axis runs fastest.
+  static Sites of_grid(std::vector<std::vector<double>> axes);
+
+  /// What a formula may call them: x, y and z as far as there are axes, or else i.
+  std::vector<std::string> variables() const;
+
+  /// How many sites are sampled.
+  std::size_t size() const { return end - begin; }
+
+  std::size_t count;                      ///< On all processes together.
+  std::size_t begin = 0;                  ///< Only the sites from `begin` …
+  std::size_t end;                        ///< … up to but without `end` are sampled.
+  std::vector<std::vector<double>> axes;  ///< Empty off a grid.
+};
+
+/// An expression in a few named variables, such as "sech(x - t/2)^2". docs/run-file.md has the
+/// syntax. Safe to evaluate from several threads.
+class Formula {
+ public:
+  /// Every message starts with `origin`, such as "wave.toml:7: initial.q". Throws InputError for a
+  /// syntax error, an unknown name, or a text that is too long or nested too deeply.
+  Formula(const std::string& text, std::vector<std::string> variables, std::string origin = {});
+
+  bool uses(std::string_view variable) const;
+
+  /// True if it uses no variable.
+  bool is_constant() const;
+
+  /// The value, given those of the variables in their order.
+  /// Throws InputError, naming the point, if it is not finite.
+  double operator()(std::initializer_list<double> point) const;
+
+  /// Fills `values` with the value at each sampled site. The variables must be sites.variables()
+  /// and then at most one more, which is given the value `t`. Throws as operator() does.
+  void sample(const Sites& sites, View values, double t = 0) const;
+
+ private:
+  class Compiled;
+  std::shared_ptr<Compiled> compiled_;
+};
+
+}  // namespace sympex
