@@ -77,6 +77,9 @@ void require_at_most(double count, std::size_t limit, std::string_view what) {
 void require_memory(double bytes, std::string_view what) {
   constexpr double not_worth_asking = 1 << 22;
   if (bytes < not_worth_asking) return;
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+  throw InputError("a fuzzer learns nothing from large allocations");
+#endif
 
   const auto page = static_cast<double>(sysconf(_SC_PAGESIZE));
   const auto pages_used = numbers_in<6>("/proc/self/statm", 0);

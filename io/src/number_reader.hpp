@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace sympex {
+
+inline bool is_blank(char c) {
+  return c == ' ' || c == '\t' || c == '\f' || c == '\v';
+}
+
+inline bool is_digit(char c) {
+  return c >= '0' && c <= '9';
+}
+
+/// Without blanks and no-break spaces at either end.
+std::string_view trimmed(std::string_view text);
+
+/// With A to Z in lower case, whatever the locale.
+std::string lower_case(std::string_view text);
+
+/// In quotes and cut short, for a message.
+std::string excerpt(std::string_view text);
+
+/// The value of a number with either decimal mark, NaN and infinity included.
+std::optional<double> parse_number(std::string_view text);
+
+/// Reads the numbers of one file as C, Fortran and spreadsheets write them, and sees to it that
+/// they agree on the decimal mark.
+class NumberReader {
+ public:
+  /// `usual_mark` is the one for which "1.234" or "1,234" needs no other number to confirm it.
+  NumberReader(std::string file_name, char usual_mark);
+
+  /// Throws InputError, naming the line, for anything but a finite number.
+  double read(std::string_view text, std::size_t line);
+
+  /// Throws InputError if the file as a whole left open whether its mark separates thousands.
+  void finish() const;
+
+ private:
+  std::string place(std::size_t line) const;
+  void note_mark(char mark, std::string_view text, std::size_t line);
+
+  std::string file_name_;
+  char usual_mark_;
+  char mark_ = 0;  // Of the first number that had one; the next two say which that was.
+  std::string marked_text_;
+  std::size_t marked_line_ = 0;
+  bool confirmed_ = false;
+};
+
+}  // namespace sympex
