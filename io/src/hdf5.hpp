@@ -73,8 +73,9 @@ Shape shape_of(hid_t dataset);
 /// Whether every link along the path exists.
 bool exists(hid_t location, const std::string& path);
 
-/// Names in the order of creation where the file keeps it, else in that of the alphabet.
+/// In the order of creation where the file keeps it, else in that of the alphabet.
 std::vector<std::string> member_names(hid_t group);
+
 std::vector<std::string> attribute_names(hid_t object);
 
 /// These create a scalar attribute, or overwrite its value in place.
@@ -83,6 +84,7 @@ void write_attribute(hid_t object, const std::string& name, double value);
 void write_attribute(hid_t object, const std::string& name, int value);
 
 bool has_attribute(hid_t object, const std::string& name);
+bool is_real_number(hid_t object, const std::string& name);
 std::string read_text(hid_t object, const std::string& name);
 double read_number(hid_t object, const std::string& name);
 

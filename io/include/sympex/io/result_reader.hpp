@@ -9,6 +9,7 @@
 
 #include "sympex/integrators/run.hpp"
 #include "sympex/io/result_layout.hpp"
+#include "sympex/krylov/errors.hpp"
 
 namespace sympex {
 

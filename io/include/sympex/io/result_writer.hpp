@@ -9,6 +9,7 @@
 
 #include "sympex/integrators/run.hpp"
 #include "sympex/io/result_layout.hpp"
+#include "sympex/krylov/errors.hpp"
 
 namespace sympex {
 
@@ -32,8 +33,8 @@ struct WriterOptions {
   /// flush. 0 flushes every record.
   double flush_seconds = 0.1;
 
-  /// Fills u with the control for the state x. Needed if the layout has a control_size.
-  std::function<void(ConstView x, View u)> control;
+  /// Fills u with the control for a frame. Needed if the layout has a control_size.
+  std::function<void(ConstView x, double t, View u)> control;
 };
 
 /// Writes a run to an HDF5 file, which others may read meanwhile and which survives a kill.

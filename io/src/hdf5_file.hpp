@@ -1,0 +1,67 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <string>
+
+#include "descriptor.hpp"
+#include "hdf5.hpp"
+
+// Opening HDF5 files in its single-writer, multiple-reader (SWMR) mode. All of it needs a Scope.
+namespace sympex::hdf5 {
+
+/// Every object starts at a multiple of this. A kill can tear a write only between two pages, so
+/// the headers that each flush rewrites, which are smaller, are replaced whole or not at all.
+inline constexpr std::size_t alignment = 512;
+
+/// Opens any HDF5 file, also one that a run is writing or left when it was killed.
+/// Throws InputError, naming the file, if it is missing, cut off or not HDF5.
+Handle open_for_reading(const std::filesystem::path& path);
+
+/// Whether the file has the HDF5 format that SWMR needs. Tools that copy files may not keep it.
+bool can_be_appended_to(const std::filesystem::path& path);
+
+/// An empty file in memory, where building it cannot meet a full disk.
+Handle create_in_memory();
+
+/// Closes such a file and stores it for AppendFile to open. Its objects must be closed first.
+void save(Handle file, const std::filesystem::path& path);
+
+/// The creation properties of our groups.
+Handle group_properties();
+
+/// A file whose datasets grow, and which is valid on disk after each of its writes.
+///
+/// HDF5 does not recover from a failed write, so room is reserved before it needs any. That also
+/// keeps the file at least as long as its superblock says: a shorter one has been cut off.
+class AppendFile {
+ public:
+  /// The caller must know that no other writer is alive; the marks of a dead one are cleared.
+  explicit AppendFile(const std::filesystem::path& path);
+
+  hid_t id() const { return file_; }
+
+  /// Makes room for this many more bytes, until the next flush. Returns 0 or an errno value.
+  int reserve(std::size_t bytes);
+
+  void flush();
+
+  /// Changes a text attribute of the root group. `other` is any other open dataset or group.
+  void replace_text(const std::string& name, const std::string& text, hid_t other);
+
+  /// After a Failure: HDF5 can close its objects, but the file stays as a kill would leave it.
+  void abandon() noexcept;
+
+  /// All objects in the file must be closed first.
+  void close();
+
+  /// Closes the file if it is open, and reports no error.
+  void release() noexcept { file_ = Handle(); }
+
+ private:
+  Descriptor descriptor_;
+  Handle file_;
+  int library_descriptor_ = -1;
+};
+
+}  // namespace sympex::hdf5

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "growing_table.hpp"
+#include "hdf5_file.hpp"
+#include "result_schema.hpp"
+
+namespace sympex {
+
+struct ResultCounts {
+  std::size_t frames = 0;
+  std::size_t records = 0;
+};
+
+/// Appends to the tables of an open result file, in the order that makes a kill harmless: a frame
+/// exists once /time has it, and /time is written after all that belongs to the frame is on disk.
+///
+/// After a NoRoom it can still be closed. After an hdf5::Failure it must be abandoned.
+class ResultStore {
+ public:
+  class NoRoom : public IoError {
+   public:
+    using IoError::IoError;
+  };
+
+  /// Opens the file and cuts its tables back to `kept`.
+  ResultStore(const std::filesystem::path& path, const ResultLayout& layout, ResultCounts kept);
+  ResultStore(const ResultStore&) = delete;
+  ResultStore& operator=(const ResultStore&) = delete;
+  ~ResultStore();
+
+  void add_record(const StepRecord& record, ConstView x);
+
+  /// Adds the frame of the last record.
+  void add_frame(const StepRecord& record, ConstView x, ConstView control);
+
+  std::size_t waiting_bytes() const { return waiting_bytes_; }
+  ResultCounts committed() const { return committed_; }
+
+  /// Writes all that was added, and sets these root attributes.
+  void commit(const std::map<std::string, double>& numbers);
+
+  void set_text(const std::string& attribute, const std::string& text);
+
+  /// Drops what was not committed.
+  void close(RunStatus status);
+
+  void abandon() noexcept { file_.abandon(); }
+
+ private:
+  void open_tables(const ResultLayout& layout);
+  void reserve(std::size_t bytes);
+  void drop_uncommitted();
+
+  hdf5::AppendFile file_;
+  std::vector<schema::Series> standard_series_;
+  std::vector<std::size_t> probes_;
+  std::vector<hdf5::GrowingTable> by_frame_;   // In the order of FrameTable.
+  std::vector<hdf5::GrowingTable> by_record_;  // The standard series, invariants, then probes.
+  ResultCounts added_;
+  ResultCounts committed_;
+  std::size_t waiting_bytes_ = 0;
+  std::size_t record_bytes_ = 0;
+};
+
+}  // namespace sympex
