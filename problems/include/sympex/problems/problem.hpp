@@ -78,6 +78,9 @@ struct Problem {
   std::function<std::map<std::string, double>(ConstView first, ConstView last, double t)>
       closing_attributes;
 
+  /// True if the solution depends on where the run ends, so that a result cannot be extended.
+  bool depends_on_end = false;
+
   /// What the user should be told before the run starts.
   std::vector<std::string> warnings;
 };

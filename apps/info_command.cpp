@@ -1,0 +1,134 @@
+#include <algorithm>
+#include <cmath>
+#include <iostream>
+#include <limits>
+
+#include "commands.hpp"
+#include "sympex/io/result_reader.hpp"
+#include "sympex/krylov/detail/message.hpp"
+#include "text.hpp"
+
+namespace sympex::command {
+namespace {
+
+using detail::message;
+
+constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+
+double single(const std::vector<double>& values) {
+  return values.empty() ? unknown : values.front();
+}
+
+bool has_series(const ResultReader& result, const std::string& name) {
+  const auto& names = result.monitor_names();
+  return result.record_count() > 0 && std::find(names.begin(), names.end(), name) != names.end();
+}
+
+double first_of(const ResultReader& result, const std::string& name) {
+  return has_series(result, name) ? single(result.monitor(name, {0, 1})) : unknown;
+}
+
+double last_of(const ResultReader& result, const std::string& name) {
+  return has_series(result, name) ? single(result.monitor(name, {result.record_count() - 1, 1}))
+                                  : unknown;
+}
+
+double largest_of(const ResultReader& result, const std::string& name) {
+  if (!has_series(result, name)) return unknown;
+  constexpr std::size_t block = 1 << 16;
+  double largest = 0;
+  for (std::size_t first = 0; first < result.record_count(); first += block) {
+    for (const double value : result.monitor(name, {first, block})) {
+      if (std::isnan(value)) return unknown;
+      largest = std::max(largest, std::abs(value));
+    }
+  }
+  return largest;
+}
+
+std::size_t step_count(const ResultReader& result) {
+  return std::max<std::size_t>(result.record_count(), 1) - 1;
+}
+
+double last_frame_time(const ResultReader& result) {
+  return result.frame_count() == 0 ? unknown : single(result.times({result.frame_count() - 1, 1}));
+}
+
+std::string grid_shape(const ResultLayout& layout, const char* separator) {
+  std::string text;
+  for (const auto& axis : layout.axes) text += message(text.empty() ? "" : separator, axis.size());
+  return text;
+}
+
+std::string status_text(const ResultReader& result) {
+  if (result.status() != RunStatus::running || result.has_writer())
+    return std::string(name_of(result.status()));
+  return "running, but nothing is writing it: the run was killed, and --resume continues it";
+}
+
+void print_json(const ResultReader& result) {
+  const ResultLayout& layout = result.layout();
+  JsonObject json;
+  json.count("format_version", result.format_version())
+      .text("sympex_version", result.sympex_version())
+      .text("status", name_of(result.status()))
+      .literal("has_writer", result.has_writer() ? "true" : "false")
+      .count("coordinates", layout.size)
+      .literal("grid", "[" + grid_shape(layout, ", ") + "]")
+      .count("probes", layout.probes.size())
+      .count("controls", layout.control_size)
+      .count("steps", step_count(result))
+      .count("frames", result.frame_count())
+      .number("first_time", single(result.times({0, 1})))
+      .number("last_time", last_frame_time(result))
+      .number("first_energy", first_of(result, "energy"))
+      .number("last_energy", last_of(result, "energy"))
+      .number("max_drift", largest_of(result, "energy_drift"))
+      .number("max_krylov_dimension", largest_of(result, "krylov_dimension"))
+      .number("error_estimate", last_of(result, "error_estimate"))
+      .number("fallbacks", last_of(result, "krylov_fallbacks"));
+  for (const auto& [name, value] : layout.numbers) json.number(name, value);
+  json.text("config", layout.config).print();
+}
+
+void print_text(const ResultReader& result) {
+  const ResultLayout& layout = result.layout();
+  print_row("File", message(result.path().string(), ", format ", result.format_version(),
+                            ", by sympex ", result.sympex_version()));
+  print_row("Status", status_text(result));
+  print_row("Coordinates", layout.axes.size() < 2
+                               ? message(layout.size)
+                               : message(layout.size, " on a grid of ", grid_shape(layout, " x ")));
+  print_row("Steps", message(step_count(result)));
+  print_row("Frames", result.frame_count() == 0
+                          ? "0"
+                          : message(result.frame_count(), ", from t = ",
+                                    single(result.times({0, 1})), " to ", last_frame_time(result)));
+  if (!layout.probes.empty()) print_row("Probes", message(layout.probes.size()));
+  const auto print_change = [&](const std::string& label, const std::string& name) {
+    print_row(label, rounded(first_of(result, name), 12) + " at first, " +
+                         rounded(last_of(result, name), 12) + " at last");
+  };
+  if (layout.has_energy) {
+    print_change("Energy", "energy");
+    print_row("Energy drift", "at most " + rounded(largest_of(result, "energy_drift"), 2));
+  }
+  for (const auto& name : layout.invariant_names) print_change(name, name);
+  print_row("Krylov basis",
+            message("up to ", largest_of(result, "krylov_dimension"), " columns, ",
+                    rounded(last_of(result, "krylov_fallbacks"), 15), " fallbacks"));
+  print_row("Krylov error",
+            rounded(last_of(result, "error_estimate"), 2) + " (estimated, relative)");
+  for (const auto& [name, value] : layout.numbers) print_row(name, rounded(value, 12));
+  if (!layout.config.empty()) std::cout << '\n' << layout.config;
+}
+
+}  // namespace
+
+int execute(const InfoArguments& arguments) {
+  const ResultReader result(arguments.result);
+  (arguments.json ? print_json : print_text)(result);
+  return 0;
+}
+
+}  // namespace sympex::command

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "run_settings.hpp"
+#include "sympex/io/result_writer.hpp"
+
+namespace sympex::command {
+
+/// Writes the run of a Problem: its states as they are to be written, its control and its closing
+/// attributes. The problem must outlive it.
+class Recorder {
+ public:
+  /// Throws as ResultWriter does.
+  Recorder(const Problem& problem, const RunFile& file, const RunSettings& settings,
+           IfExists if_exists);
+
+  /// As ResultWriter::restore(), for the integrated state.
+  std::optional<StepRecord> restore(View x);
+
+  void write(const StepRecord& record, ConstView x);
+
+  /// x is the state of the last record.
+  void close(RunStatus status, ConstView x);
+
+  std::size_t frames_written() const { return writer_.frames_written(); }
+
+  /// The closing attributes, once closed.
+  const std::map<std::string, double>& numbers() const { return numbers_; }
+
+ private:
+  WriterOptions writer_options(IfExists if_exists);
+  ConstView written_form(ConstView x);
+
+  const Problem& problem_;
+  OutputSettings output_;
+  std::map<std::string, double> numbers_;
+  std::vector<double> written_;
+  ConstView state_;
+  std::optional<double> time_;
+  ResultWriter writer_;
+};
+
+}  // namespace sympex::command

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <vector>
+
+#include "sympex/integrators/run.hpp"
+#include "sympex/io/run_file.hpp"
+#include "sympex/problems/problem.hpp"
+
+namespace sympex::command {
+
+struct OutputSettings {
+  std::filesystem::path file;
+  std::size_t every = 1;
+  int compression = 0;
+  std::vector<std::size_t> probes;  ///< From 0; the run file counts from 1.
+  bool xdmf = true;
+};
+
+/// The sections [time], [method], [output] and [monitor].
+struct RunSettings {
+  RunOptions options;
+  OutputSettings output;
+};
+
+/// These throw InputError with the file, the line and the cause.
+RunSettings read_settings(const RunFile& file, const Log& log);
+void check_settings_suit(const Problem& problem, const RunSettings& settings, const RunFile& file);
+
+}  // namespace sympex::command
