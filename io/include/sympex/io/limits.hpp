@@ -13,6 +13,7 @@ inline constexpr std::size_t dimension = 1'000'000'000;  ///< Rows, columns or g
 inline constexpr std::size_t entries = 2'000'000'000;    ///< Stored entries of one matrix.
 inline constexpr std::size_t line_bytes = std::size_t{64} << 20;
 inline constexpr std::size_t run_file_bytes = std::size_t{16} << 20;
+inline constexpr std::size_t formula_bytes = 16'000;
 inline constexpr std::size_t formula_nesting = 100;  ///< Brackets within brackets.
 inline constexpr std::size_t steps = 1'000'000'000;  ///< Time steps of one run.
 

@@ -28,8 +28,9 @@ class Section {
   /// Whether the file gives the key. A key that is given must still be read, or it is refused.
   bool has(std::string_view key) const;
 
-  /// Whether the file gives the key as a plain number.
+  /// Whether the file gives the key as a plain number, or as a string.
   bool is_number(std::string_view key) const;
+  bool is_text(std::string_view key) const;
 
   /// A finite number, which may be written as a formula such as "2*pi".
   double number(std::string_view key, std::optional<double> fallback = {}) const;
