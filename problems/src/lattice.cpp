@@ -1,0 +1,140 @@
+#include "lattice.hpp"
+
+#include <array>
+
+#include "sympex/io/limits.hpp"
+
+namespace sympex::detail {
+namespace {
+
+constexpr std::size_t most_axes = 3;
+
+// Writes the rows of a matrix in place, from entries that arrive nearly in order.
+class RowWriter {
+ public:
+  RowWriter(SparseMatrix& matrix, std::size_t capacity) : matrix_(matrix) {
+    matrix.row_start.resize(matrix.rows + 1);
+    matrix.column_index.resize(capacity);
+    matrix.values.resize(capacity);
+  }
+
+  void add(std::size_t column, double value) {
+    const auto index = static_cast<int>(column);
+    int* const columns = matrix_.column_index.data();
+    double* const values = matrix_.values.data();
+    // Only a link that wraps round a periodic axis arrives out of order, or twice.
+    std::size_t place = end_;
+    while (place > start_ && columns[place - 1] > index) --place;
+    if (place > start_ && columns[place - 1] == index) {
+      values[place - 1] += value;
+      return;
+    }
+    for (std::size_t k = end_++; k > place; --k) {
+      columns[k] = columns[k - 1];
+      values[k] = values[k - 1];
+    }
+    columns[place] = index;
+    values[place] = value;
+  }
+
+  void end_row() {
+    start_ = end_;
+    matrix_.row_start[++row_] = static_cast<int>(end_);
+  }
+
+  void finish() {
+    matrix_.column_index.resize(end_);
+    matrix_.values.resize(end_);
+  }
+
+ private:
+  SparseMatrix& matrix_;
+  std::size_t row_ = 0;
+  std::size_t start_ = 0;
+  std::size_t end_ = 0;
+};
+
+// Where the current site lies on one axis.
+struct Cursor {
+  std::size_t stride;
+  std::size_t position;
+  std::size_t link;  // The one before the site.
+};
+
+}  // namespace
+
+LatticeStiffness assemble_stiffness(const std::vector<LatticeAxis>& axes,
+                                    const Coefficients& onsite, Rows rows) {
+  const std::size_t count = axes.size();
+  std::array<Cursor, most_axes> cursors{};
+  std::size_t sites = 1;
+  for (std::size_t a = count; a-- > 0; sites *= axes[a].sites) {
+    cursors.at(a) = {sites, rows.begin / sites % axes[a].sites,
+                     link_before(rows.begin, axes[a].sites, sites)};
+  }
+
+  LatticeStiffness result;
+  result.matrix.rows = rows.size();
+  result.matrix.columns = sites;
+  result.row_sums.resize(rows.size());
+  RowWriter writer(result.matrix, rows.size() * (2 * count + 1));
+
+  for (std::size_t site = rows.begin; site < rows.end; ++site) {
+    double grounded = onsite[site];
+    double linked = 0;
+    std::array<double, most_axes> before{};
+    std::array<double, most_axes> after{};
+    // The stiffness of a link to another site. One to a wall counts as grounding instead.
+    const auto coupling = [&](const LatticeAxis& axis, std::size_t link, bool at_end) {
+      if (!at_end || (axis.ends == Ends::periodic && axis.sites > 1)) return axis.links[link];
+      if (axis.ends == Ends::fixed) grounded += axis.links[link];
+      return 0.0;
+    };
+    for (std::size_t a = 0; a < count; ++a) {
+      const auto& [stride, position, link] = cursors[a];
+      before[a] = coupling(axes[a], link, position == 0);
+      after[a] = coupling(axes[a], link + stride, position + 1 == axes[a].sites);
+      linked += before[a] + after[a];
+    }
+
+    for (std::size_t a = 0; a < count; ++a) {
+      const auto& [stride, position, link] = cursors[a];
+      if (before[a] == 0) continue;
+      writer.add(position > 0 ? site - stride : site + (axes[a].sites - 1) * stride, -before[a]);
+    }
+    writer.add(site, grounded + linked);
+    for (std::size_t a = count; a-- > 0;) {
+      const auto& [stride, position, link] = cursors[a];
+      if (after[a] == 0) continue;
+      writer.add(position + 1 < axes[a].sites ? site + stride : site - position * stride,
+                 -after[a]);
+    }
+    writer.end_row();
+    result.row_sums[site - rows.begin] = grounded;
+
+    bool carry = true;
+    for (std::size_t a = count; a-- > 0;) {
+      auto& [stride, position, link] = cursors[a];
+      carry = carry && ++position == axes[a].sites;
+      if (carry) position = 0;
+      link += carry ? 1 + stride : 1;
+    }
+  }
+  writer.finish();
+  return result;
+}
+
+void require_room_for_lattice(const Section& section, std::string_view key, double sites,
+                              std::size_t axes, const Backend& backend) {
+  section.blame(key, [&] {
+    require_at_most(sites, limits::dimension, "the number of coordinates");
+    const auto owned = static_cast<double>(backend.rows(static_cast<std::size_t>(sites)).size());
+    const double entries = owned * static_cast<double>(2 * axes + 1);
+    require_at_most(entries, limits::entries, "the number of matrix entries");
+    // The operator may copy the matrix; the state and the fields come to about eight vectors.
+    require_memory(2 * entries * (sizeof(double) + sizeof(int)) + 8 * owned * sizeof(double),
+                   "a problem of this size");
+  });
+}
+
+}  // namespace sympex::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <numeric>
+#include <vector>
+
+#include "sympex/krylov/runtime.hpp"
+#include "sympex/krylov/view.hpp"
+
+// Loops for forces and potentials. They run in blocks that stay in the cache, so that each term can
+// have a plain loop of its own, and long vectors are shared among threads.
+namespace sympex::detail {
+
+inline constexpr std::size_t block_length = 1024;
+
+/// Calls work(begin, end) for the blocks of [0, size). The work must not throw.
+template <class Work>
+void for_each_block(std::size_t size, const Work& work) {
+  const auto run_block = [&](std::size_t begin) {
+    work(begin, std::min(size, begin + block_length));
+  };
+  if (size < 32 * block_length || thread_count() == 1) {
+    for (std::size_t begin = 0; begin < size; begin += block_length) run_block(begin);
+    return;
+  }
+#pragma omp parallel for schedule(static) num_threads(thread_count())
+  for (std::size_t begin = 0; begin < size; begin += block_length) run_block(begin);
+}
+
+/// Σ work(begin, end) over the blocks, in an order that does not depend on the threads.
+template <class Work>
+double sum_over_blocks(std::size_t size, const Work& work) {
+  if (size <= block_length) return work(0, size);
+  std::vector<double> sums((size + block_length - 1) / block_length);
+  for_each_block(size, [&](std::size_t begin, std::size_t end) {
+    sums[begin / block_length] = work(begin, end);
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+/// Σ term(i) for i in [begin, end), vectorised.
+template <class Term>
+double sum_of(std::size_t begin, std::size_t end, const Term& term) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = begin; i < end; ++i) sum += term(i);
+  return sum;
+}
+
+/// y += factor·sin x.
+void add_sines(double factor, ConstView x, View y);
+
+/// Σ (1 - cos x), without cancellation at small x.
+double sum_of_versines(ConstView x);
+
+}  // namespace sympex::detail

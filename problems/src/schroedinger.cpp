@@ -1,0 +1,149 @@
+#include "grid.hpp"
+#include "initial_state.hpp"
+#include "kinds.hpp"
+#include "pointwise.hpp"
+
+namespace sympex::detail {
+namespace {
+
+constexpr const char* example =
+    R"toml(# i psi_t = -laplace psi + V psi + g |psi|^2 psi, with psi = q + i p
+[problem]
+kind = "schroedinger"
+points = [512]           # on each of 1 to 3 axes
+length = 20.0            # this and the next two: one value, or one for each axis
+origin = -10.0
+boundary = "dirichlet"   # dirichlet, neumann or periodic
+potential = "x^2"        # V: a number, a list, a formula of x, y, z or { file = "V.mtx" }
+cubic = 0.0              # g: negative focuses
+
+[initial]
+q = "exp(-(x - 2)^2 / 2)"
+p = 0.0
+
+[time]
+end = "pi"
+step = 0.02
+)toml";
+
+// [0 A; -A 0].
+SparseMatrix rotation_matrix(const SparseMatrix& a) {
+  SparseMatrix matrix{2 * a.rows, 2 * a.rows, a.row_start, {}, {}};
+  matrix.column_index.reserve(2 * a.values.size());
+  matrix.values.reserve(2 * a.values.size());
+  for (const bool upper : {true, false}) {
+    a.for_each([&](std::size_t, std::size_t column, double value) {
+      matrix.column_index.push_back(static_cast<int>(upper ? a.rows + column : column));
+      matrix.values.push_back(upper ? value : -value);
+    });
+  }
+  for (std::size_t row = 1; row <= a.rows; ++row) {
+    matrix.row_start.push_back(a.row_start.back() + a.row_start[row]);
+  }
+  return matrix;
+}
+
+// H = [0 A; -A 0] with A = -Δ + V. Products go by differences and exact row sums, which keeps the
+// smooth modes accurate on a fine grid; solves go by the assembled H.
+class SchroedingerOperator : public Operator {
+ public:
+  explicit SchroedingerOperator(LatticeStiffness a)
+      : assembled_(make_operator(rotation_matrix(a.matrix))),
+        block_(make_second_order_operator(std::move(a.matrix), {}, std::move(a.row_sums))) {}
+
+  std::size_t size() const override { return assembled_->size(); }
+
+  void apply(ConstView x, View y) const override {
+    block_->apply_stiffness(x.p(), y.q());
+    block_->apply_stiffness(x.q(), y.p());
+    for (double& value : y.p()) value = -value;
+  }
+
+  SolverPtr factorize(double shift) const override { return assembled_->factorize(shift); }
+  double spectral_bound() const override { return assembled_->spectral_bound(); }
+  double growth_bound() const override { return 0; }  // H is skew-symmetric.
+  double product_cost() const override { return assembled_->product_cost(); }
+  SolveCost solve_cost(double budget) const override { return assembled_->solve_cost(budget); }
+
+ private:
+  OperatorPtr assembled_;
+  std::shared_ptr<const SecondOrderOperator> block_;
+};
+
+// U = Σ g|ψ|⁴/4.
+class SchroedingerSystem : public System {
+ public:
+  SchroedingerSystem(OperatorPtr hamiltonian, double cubic, double cell_volume)
+      : hamiltonian_(std::move(hamiltonian)), cubic_(cubic), cell_volume_(cell_volume) {}
+
+  OperatorPtr linear_part() const override { return hamiltonian_; }
+  Remainder remainder() const override {
+    return cubic_ == 0 ? Remainder::none : Remainder::general;
+  }
+  double energy_weight() const override { return cell_volume_; }
+
+  void force(ConstView x, double, View g) const override {
+    const ConstView q = x.q();
+    const ConstView p = x.p();
+    for_each_block(q.size(), [&, cubic = cubic_](std::size_t begin, std::size_t end) {
+#pragma omp simd
+      for (std::size_t i = begin; i < end; ++i) {
+        const double rate = cubic * (q[i] * q[i] + p[i] * p[i]);
+        g.q()[i] = rate * p[i];
+        g.p()[i] = -rate * q[i];
+      }
+    });
+  }
+
+  double potential(ConstView x, double) const override {
+    return cubic_ == 0 ? 0 : cubic_ / 4 * sum_over_density(x, [](double d) { return d * d; });
+  }
+
+  std::vector<std::string> invariant_names() const override {
+    return {"norm"};
+  }
+  std::vector<double> invariants(ConstView x) const override {
+    return {cell_volume_ * sum_over_density(x, [](double d) { return d; })};
+  }
+
+ private:
+  // Σ f(|ψ|²).
+  template <class Function>
+  static double sum_over_density(ConstView x, Function f) {
+    const ConstView q = x.q();
+    const ConstView p = x.p();
+    return sum_over_blocks(q.size(), [&](std::size_t begin, std::size_t end) {
+      return sum_of(begin, end, [&](std::size_t i) { return f(q[i] * q[i] + p[i] * p[i]); });
+    });
+  }
+
+  OperatorPtr hamiltonian_;
+  double cubic_;
+  double cell_volume_;
+};
+
+Problem build(const ProblemInput& input) {
+  const Section& keys = input.problem;
+  const Grid grid(keys, input.backend);
+  // The assembled H takes the room of a lattice of twice the size.
+  require_room_for_lattice(keys, "points", 2 * static_cast<double>(grid.sites().count),
+                           grid.sites().axes.size(), input.backend);
+  const Coefficients potential{0, keys.field("potential", grid.sites(), 0)};
+  const double cubic = keys.number("cubic", 0);
+
+  Problem problem;
+  problem.initial_state = read_initial_state(input.initial, grid.sites());
+  problem.system = std::make_shared<SchroedingerSystem>(
+      std::make_shared<SchroedingerOperator>(grid.stiffness(potential)), cubic, grid.cell_volume());
+  problem.axes = grid.sites().axes;
+  return problem;
+}
+
+}  // namespace
+
+ProblemKind schroedinger_kind() {
+  return {"schroedinger", "the linear or cubic Schrödinger equation on a grid of 1 to 3 axes",
+          example, build};
+}
+
+}  // namespace sympex::detail
