@@ -1,0 +1,126 @@
+#include "sympex/io/xdmf.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <string>
+
+#include "report/draft_file.hpp"
+#include "sympex/io/result_reader.hpp"
+#include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/errors.hpp"
+
+// XDMF's regular meshes let x run fastest, and ours let the last axis. So the grid is declared as
+// a curvilinear mesh, whose points may come in any order, and the frames are used where they lie.
+namespace sympex {
+namespace {
+
+namespace fs = std::filesystem;
+using detail::message;
+using Axes = std::vector<std::vector<double>>;
+
+constexpr const char* byte_order = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "Big" : "Little";
+constexpr const char* doubles = R"(NumberType="Float" Precision="8")";
+
+std::string xml_text(const std::string& text) {
+  std::string escaped;
+  for (const char character : text) {
+    const bool is_markup = std::string_view("&<>\"'").find(character) != std::string_view::npos;
+    escaped += is_markup ? message("&#", int{character}, ';') : std::string(1, character);
+  }
+  return escaped;
+}
+
+std::string shortest(double value) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
+}
+
+void write_points(const fs::path& path, Axes axes) {
+  axes.resize(3, {0.0});
+  report::DraftFile file(path);
+  for (const double x : axes[0]) {
+    for (const double y : axes[1]) {
+      for (const double z : axes[2]) {
+        const std::array<double, 3> point = {x, y, z};
+        file.stream().write(reinterpret_cast<const char*>(point.data()), sizeof point);
+      }
+    }
+  }
+  file.publish();
+}
+
+// The XML of one frame, from the parts that all frames share.
+class FrameWriter {
+ public:
+  FrameWriter(const ResultReader& result, const fs::path& points)
+      : size_(result.layout().size),
+        frames_(result.frame_count()),
+        result_name_(xml_text(result.path().filename().string())),
+        points_name_(xml_text(points.filename().string())) {
+    const Axes& axes = result.layout().axes;
+    shape_ = axes.size() == 2 ? "1" : "";
+    for (const auto& axis : axes) shape_ += message(shape_.empty() ? "" : " ", axis.size());
+  }
+
+  void write(std::ostream& xml, std::size_t frame, double time) const {
+    xml << "   <Grid Name=\"frame\" GridType=\"Uniform\">\n"
+        << "    <Time Value=\"" << shortest(time) << "\"/>\n"
+        << "    <Topology TopologyType=\"3DSMesh\" Dimensions=\"" << shape_ << "\"/>\n"
+        << "    <Geometry GeometryType=\"XYZ\">\n"
+        << "     <DataItem Dimensions=\"" << size_ << " 3\" " << doubles
+        << " Format=\"Binary\" Endian=\"" << byte_order << "\">" << points_name_ << "</DataItem>\n"
+        << "    </Geometry>\n";
+    for (const char* table : {"q", "p"}) {
+      xml << "    <Attribute Name=\"" << table << "\" AttributeType=\"Scalar\" Center=\"Node\">\n"
+          << "     <DataItem ItemType=\"HyperSlab\" Dimensions=\"" << shape_ << "\" " << doubles
+          << ">\n"
+          << "      <DataItem Dimensions=\"3 2\" NumberType=\"Int\" Precision=\"8\" Format=\"XML\">"
+          << frame << " 0 1 1 1 " << size_ << "</DataItem>\n"
+          << "      <DataItem Dimensions=\"" << frames_ << ' ' << size_ << "\" " << doubles
+          << " Format=\"HDF\">" << result_name_ << ":/" << table << "</DataItem>\n"
+          << "     </DataItem>\n"
+          << "    </Attribute>\n";
+    }
+    xml << "   </Grid>\n";
+  }
+
+ private:
+  std::size_t size_;
+  std::size_t frames_;
+  std::string result_name_;
+  std::string points_name_;
+  std::string shape_;
+};
+
+}  // namespace
+
+fs::path write_xdmf(const fs::path& result_path) {
+  const ResultReader result(result_path);
+  if (result.layout().axes.size() < 2) return {};
+
+  fs::path path = fs::path(result_path).replace_extension(".xdmf");
+  if (path == result_path) path += ".xdmf";
+  const fs::path points = path.string() + ".points";
+  report::DraftFile file(path);
+  write_points(points, result.layout().axes);
+
+  std::ostream& xml = file.stream();
+  xml << "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+      << "<Xdmf Version=\"3.0\">\n"
+      << " <Domain>\n"
+      << "  <Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
+  const FrameWriter frames(result, points);
+  const std::vector<double> times = result.times();
+  // Readers expect the times to increase.
+  const bool runs_backwards = !times.empty() && times.back() < times.front();
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    const std::size_t frame = runs_backwards ? times.size() - 1 - i : i;
+    frames.write(xml, frame, times[frame]);
+  }
+  xml << "  </Grid>\n </Domain>\n</Xdmf>\n";
+  file.publish();
+  return path;
+}
+
+}  // namespace sympex
