@@ -43,6 +43,7 @@ ProblemRegistry::ProblemRegistry() {
   add(detail::oscillators_kind());
   add(detail::schroedinger_kind());
   add(detail::structure_kind());
+  add(detail::lqr_kind());
   add(detail::matrix_kind());
 }
 

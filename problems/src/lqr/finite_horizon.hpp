@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <mutex>
+#include <vector>
+
+#include "lqr/dense.hpp"
+
+namespace sympex::lqr {
+
+/// The solution of [x; p]' = H[x; p] with x(0) given and p(T) = F x(T), at any time in between.
+///
+/// It is stable for any T and needs no stabilising Riccati solution. Time and memory grow with
+/// log T. Q and F must be positive semidefinite. Safe to use from several threads.
+class FiniteHorizon {
+ public:
+  /// Throws InputError if the matrices do not fit in memory, and NumericalError if the solution
+  /// overflows or is lost to rounding.
+  FiniteHorizon(const SparseMatrix& hamiltonian, const SparseMatrix& terminal, ConstView x0,
+                double horizon);
+
+  /// Fills `state` with [x; p] at time t.
+  void state_at(double t, View state) const;
+
+ private:
+  /// The flow over an interval, in a form that holds no growing exponential where the solution has
+  /// none: x(end) = Φ x(start) - W p(end) and p(start) = V x(start) + Φᵀ p(end).
+  struct Interval {
+    Interval(Dense phi, Dense w, Dense v);
+    static Interval of_flow(const Dense& flow);
+    Interval doubled() const;
+
+    Dense phi;
+    Dense w;
+    Dense v;
+    Lu coupling;  // I + WV
+  };
+
+  struct Point {
+    Dense x;
+    Dense p;
+  };
+
+  /// Where the two halves of the interval with this index meet.
+  struct Midpoint {
+    std::int64_t index = -1;
+    Point point;
+  };
+
+  Point point_at(double t, bool from_left = false) const;
+  Dense stacked(const Point& point) const;
+  bool pieces_meet() const;
+
+  double horizon_;
+  std::vector<double> scale_;
+  Dense offset_;                  // S; below, p stands for the costate less Sx.
+  SparseMatrix hamiltonian_;      // For the balanced x and that p.
+  std::vector<Interval> halves_;  // Of lengths T/2, T/4 and so on.
+  Point first_;
+  Point last_;
+
+  mutable std::mutex mutex_;
+  mutable std::vector<Midpoint> midpoints_;  // The last found at each depth; runs go in order.
+};
+
+}  // namespace sympex::lqr
