@@ -7,6 +7,7 @@
 #include <fstream>
 #include <system_error>
 
+#include "hdf5_matrix.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 #include "text_matrix.hpp"
@@ -18,7 +19,8 @@ using detail::message;
 namespace fs = std::filesystem;
 
 MatrixEntries read_entries(const fs::path& source, bool for_vector) {
-  MatrixEntries matrix = read_text_matrix(source, for_vector);
+  const std::optional<DatasetAddress> dataset = find_dataset_address(source);
+  MatrixEntries matrix = dataset ? read_dataset(*dataset) : read_text_matrix(source, for_vector);
   if (matrix.rows == 0 || matrix.columns == 0) {
     throw InputError(message(source.string(), ": the matrix is empty: its size is ", matrix.rows,
                              " × ", matrix.columns));
