@@ -9,6 +9,7 @@
 #include "resume.hpp"
 #include "support.hpp"
 #include "sympex/io/limits.hpp"
+#include "sympex/io/xdmf.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "text.hpp"
 
@@ -91,20 +92,25 @@ void print_summary(const RunReport& report, const RunSettings& settings, const R
                               counted(recorder.frames_written(), "frame")));
 }
 
-void write_companion(const Problem& problem, const OutputSettings& output) {
-  (void)problem;
-  (void)output;  // XDMF
+void finish(Recorder& recorder, RunStatus status, ConstView x, const Problem& problem,
+            const OutputSettings& output) {
+  recorder.close(status, x);
+  if (recorder.frames_written() == 0) return;
+  console::log(LogLevel::info, message(counted(recorder.frames_written(), "frame"), " written to ",
+                                       output.file.string()));
+  if (!output.xdmf || problem.axes.size() < 2) return;
+  try {
+    console::log(LogLevel::info, "ParaView opens " + write_xdmf(output.file).string());
+  } catch (const InputError& error) {
+    console::log(LogLevel::warning, error.what());  // The result itself is whole.
+  }
 }
 
 // The run's own error is the one to end with, so further ones are only logged.
 void salvage(Recorder& recorder, ConstView x, const Problem& problem,
              const OutputSettings& output) {
   try {
-    recorder.close(RunStatus::failed, x);
-    if (recorder.frames_written() == 0) return;
-    console::log(LogLevel::info, message(counted(recorder.frames_written(), "frame"),
-                                         " written to ", output.file.string()));
-    write_companion(problem, output);
+    finish(recorder, RunStatus::failed, x, problem, output);
   } catch (const Error& error) {
     console::log(LogLevel::warning, error.what());
   }
@@ -136,10 +142,8 @@ int integrate(const Problem& problem, RunSettings settings, Recorder& recorder) 
     if (has_records) salvage(recorder, x, problem, settings.output);
     throw;
   }
-  recorder.close(report.complete ? RunStatus::complete : RunStatus::interrupted, x);
-  console::log(LogLevel::info, message(counted(recorder.frames_written(), "frame"), " written to ",
-                                       settings.output.file.string()));
-  write_companion(problem, settings.output);
+  finish(recorder, report.complete ? RunStatus::complete : RunStatus::interrupted, x, problem,
+         settings.output);
   print_summary(report, settings, recorder, progress.seconds());
   return report.complete ? 0 : 128 + pending_signal();
 }

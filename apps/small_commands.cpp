@@ -4,6 +4,7 @@
 #include "commands.hpp"
 #include "support.hpp"
 #include "sympex/integrators/stepper.hpp"
+#include "sympex/io/report.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::command {
@@ -54,7 +55,13 @@ int execute(const InitArguments& arguments) {
 }
 
 int execute(const ReportArguments& arguments) {
-  throw InputError("this build cannot yet make a report of " + arguments.results.front());
+  namespace fs = std::filesystem;
+  const std::vector<fs::path> results(arguments.results.begin(), arguments.results.end());
+  const fs::path page =
+      arguments.output.value_or(fs::path(results.front()).replace_extension(".html").string());
+  write_report(results, page);
+  std::cout << page.string() << '\n';
+  return 0;
 }
 
 int execute(const Answer& answer) {
