@@ -102,7 +102,6 @@ void GrowingTable::write(ConstView rows) {
 }
 
 void GrowingTable::cut_to(std::size_t rows) {
-  waiting_.clear();
   if (shape_[0] <= rows) return;
   shape_[0] = rows;
   check(H5Dset_extent(dataset_, shape_.data()));

@@ -38,7 +38,7 @@ class GrowingTable {
   /// Appends whole rows without a copy. No row may be waiting.
   void write(ConstView rows);
 
-  /// Drops the rows that wait, and all stored rows but the first `rows`.
+  /// Drops all stored rows but the first `rows`.
   void cut_to(std::size_t rows);
 
  private:

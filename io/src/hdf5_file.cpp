@@ -1,6 +1,5 @@
 #include "hdf5_file.hpp"
 
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 
@@ -11,6 +10,7 @@
 #include <optional>
 #include <system_error>
 
+#include "hdf5_driver.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::hdf5 {
@@ -157,41 +157,49 @@ AppendFile::AppendFile(const std::filesystem::path& path) : descriptor_(path, O_
   // the superblock, and may have used space beyond the length given there.
   hbool_t clear = true;
   check(H5Pset(access, "clear_status_flags", &clear));
+  use_fail_stop_driver(access, path);
   file_ = Handle(H5Fopen(path.c_str(), H5F_ACC_RDWR | H5F_ACC_SWMR_WRITE, access));
+  write_error_ = write_error_of(file_);
   check(H5Fincrement_filesize(file_, 0));
-
-  void* handle = nullptr;
-  check(H5Fget_vfd_handle(file_, H5P_DEFAULT, &handle));
-  library_descriptor_ = *static_cast<int*>(handle);
 }
 
-int AppendFile::reserve(std::size_t bytes) {
-  constexpr std::size_t allocator_slack = 16 << 10;
-  hsize_t used = 0;
-  check(H5Fget_filesize(file_, &used));
-  const hsize_t wanted = bytes + allocator_slack;
-  if (exceeds_size_limit(used + wanted)) return EFBIG;
+AppendFile::~AppendFile() {
+  abandon();
+}
 
+void AppendFile::reserve(std::size_t bytes) {
+  if (const int error = try_to_reserve(bytes); error != 0) fail_with(error);
+}
+
+int AppendFile::try_to_reserve(std::size_t bytes) {
+  if (*write_error_ != 0) return *write_error_;
+  constexpr std::size_t allocator_slack = 16 << 10;
+  hsize_t size = 0;
+  check(H5Fget_filesize(file_, &size));
+  if (exceeds_size_limit(size + bytes + allocator_slack)) return EFBIG;
+
+  const auto used = static_cast<off_t>(size);
+  const auto wanted = static_cast<off_t>(bytes + allocator_slack);
   int error = EINTR;
-  while (error == EINTR) {
-    error =
-        posix_fallocate(descriptor_.number(), static_cast<off_t>(used), static_cast<off_t>(wanted));
-  }
-  if (error == EINVAL || error == EOPNOTSUPP) {  // This file system cannot set space aside.
-    return ftruncate(descriptor_.number(), static_cast<off_t>(used + wanted)) == 0 ? 0 : errno;
-  }
-  return error;
+  while (error == EINTR) error = posix_fallocate(descriptor_.number(), used, wanted);
+  if (error == 0) return 0;
+  // A file system that cannot set space aside still gets the length. A full one gets back the part
+  // that it gave.
+  const bool is_unsupported = error == EINVAL || error == EOPNOTSUPP;
+  if (ftruncate(descriptor_.number(), is_unsupported ? used + wanted : used) != 0) return errno;
+  return is_unsupported ? 0 : error;
 }
 
 void AppendFile::flush() {
   check(H5Fflush(file_, H5F_SCOPE_LOCAL));
+  if (*write_error_ != 0) fail_with(*write_error_);
 }
 
 void AppendFile::replace_text(const std::string& name, const std::string& text, hid_t other) {
   // Reading loads the heap that holds the old text. Its spare room then takes the new one, so that
   // a run can record its failure on a full disk.
   if (read_text(file_, name) == text) return;
-  reserve(2 * text.size());
+  try_to_reserve(2 * text.size());
   write_attribute(file_, name, text);
   // SWMR does not order the heap before the attribute that points into it. Flushing any other
   // object writes the heap, and not yet the attribute.
@@ -200,14 +208,13 @@ void AppendFile::replace_text(const std::string& name, const std::string& text, 
 }
 
 void AppendFile::abandon() noexcept {
-  if (!file_.is_open()) return;
-  const Descriptor sink(memfd_create("abandoned", MFD_CLOEXEC));
-  if (sink) dup2(sink.number(), library_descriptor_);
+  if (*write_error_ == 0) *write_error_ = ECANCELED;
 }
 
 void AppendFile::close() {
   flush();
   check(H5Fclose(file_.release()));
+  if (*write_error_ != 0) fail_with(*write_error_);
   const auto length = declared_length(descriptor_);
   if (length && ftruncate(descriptor_.number(), static_cast<off_t>(*length)) != 0) {
     fail_with(errno);

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <memory>
 #include <string>
 
 #include "descriptor.hpp"
@@ -32,36 +33,39 @@ Handle group_properties();
 
 /// A file whose datasets grow, and which is valid on disk after each of its writes.
 ///
-/// HDF5 does not recover from a failed write, so room is reserved before it needs any. That also
-/// keeps the file at least as long as its superblock says: a shorter one has been cut off.
+/// Room is reserved before HDF5 needs any. That keeps the file at least as long as its superblock
+/// says, so a shorter one has been cut off. After a Failure, the object can only be destroyed.
 class AppendFile {
  public:
   /// The caller must know that no other writer is alive; the marks of a dead one are cleared.
   explicit AppendFile(const std::filesystem::path& path);
+  AppendFile(const AppendFile&) = delete;
+  AppendFile& operator=(const AppendFile&) = delete;
+  ~AppendFile();
 
   hid_t id() const { return file_; }
 
-  /// Makes room for this many more bytes, until the next flush. Returns 0 or an errno value.
-  int reserve(std::size_t bytes);
+  /// Makes room for this many more bytes, until the next flush.
+  void reserve(std::size_t bytes);
 
   void flush();
 
   /// Changes a text attribute of the root group. `other` is any other open dataset or group.
   void replace_text(const std::string& name, const std::string& text, hid_t other);
 
-  /// After a Failure: HDF5 can close its objects, but the file stays as a kill would leave it.
+  /// Lets HDF5 close its objects, but leaves the file as a kill would.
   void abandon() noexcept;
 
   /// All objects in the file must be closed first.
   void close();
 
-  /// Closes the file if it is open, and reports no error.
-  void release() noexcept { file_ = Handle(); }
-
  private:
+  /// Returns 0 or an errno value.
+  int try_to_reserve(std::size_t bytes);
+
   Descriptor descriptor_;
   Handle file_;
-  int library_descriptor_ = -1;
+  std::shared_ptr<int> write_error_;
 };
 
 }  // namespace sympex::hdf5

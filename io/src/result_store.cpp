@@ -1,7 +1,5 @@
 #include "result_store.hpp"
 
-#include <system_error>
-
 namespace sympex {
 namespace {
 
@@ -17,23 +15,14 @@ ResultStore::ResultStore(const std::filesystem::path& path, const ResultLayout& 
     : file_(path),
       standard_series_(schema::standard_series(layout.has_energy)),
       probes_(layout.probes),
-      added_(kept),
-      committed_(kept) {
+      added_(kept) {
   try {
     open_tables(layout);
-    drop_uncommitted();
+    cut_to(kept);
   } catch (...) {
-    abandon();
+    file_.abandon();
     throw;
   }
-}
-
-ResultStore::~ResultStore() {
-  const hdf5::Scope scope;
-  abandon();
-  by_frame_.clear();
-  by_record_.clear();
-  file_.release();
 }
 
 void ResultStore::open_tables(const ResultLayout& layout) {
@@ -77,7 +66,7 @@ void ResultStore::add_frame(const StepRecord& record, ConstView x, ConstView con
       waiting_bytes_ += table.row_bytes();
     } else {
       const hdf5::Scope scope;
-      reserve(table.room_for(1));
+      file_.reserve(table.room_for(1));
       table.write(rows[i]);
     }
   }
@@ -88,7 +77,7 @@ void ResultStore::commit(const std::map<std::string, double>& numbers) {
   std::size_t room = 0;
   for (const auto& table : by_record_) room += table.room_for(table.waiting_rows());
   for (const auto& table : by_frame_) room += table.room_for(table.waiting_rows());
-  reserve(room);
+  if (room > 0) file_.reserve(room);
 
   for (auto& table : by_record_) table.drain();
   for (std::size_t i = time_table + 1; i < by_frame_.size(); ++i) by_frame_[i].drain();
@@ -96,11 +85,11 @@ void ResultStore::commit(const std::map<std::string, double>& numbers) {
   file_.flush();
 
   if (auto& times = by_frame_[time_table]; times.waiting_rows() > 0) {
-    reserve(times.room_for(times.waiting_rows()));
+    if (const auto more = times.room_for(times.waiting_rows()); more > 0) file_.reserve(more);
     times.drain();
     file_.flush();
   }
-  committed_ = added_;
+
   waiting_bytes_ = 0;
 }
 
@@ -109,27 +98,21 @@ void ResultStore::set_text(const std::string& attribute, const std::string& text
 }
 
 void ResultStore::close(RunStatus status) {
-  drop_uncommitted();
   set_text("status", std::string(name_of(status)));
   by_frame_.clear();
   by_record_.clear();
   file_.close();
 }
 
-void ResultStore::reserve(std::size_t bytes) {
-  if (bytes == 0) return;
-  if (const int error = file_.reserve(bytes); error != 0) {
-    throw NoRoom(std::generic_category().message(error));
-  }
-}
-
-void ResultStore::drop_uncommitted() {
-  // Cutting a table blanks its tail before its length changes. Readers take the shortest series, so
-  // they see no blank records once the first series has been cut.
-  by_record_.front().cut_to(committed_.records);
+void ResultStore::cut_to(ResultCounts kept) {
+  // Cutting a table blanks its tail before its length changes. Readers count frames and records by
+  // the times, so those go first.
+  by_frame_.front().cut_to(kept.frames);
   file_.flush();
-  for (auto& table : by_record_) table.cut_to(committed_.records);
-  for (auto& table : by_frame_) table.cut_to(committed_.frames);
+  by_record_.front().cut_to(kept.records);
+  file_.flush();
+  for (auto& table : by_frame_) table.cut_to(kept.frames);
+  for (auto& table : by_record_) table.cut_to(kept.records);
   file_.flush();
 }
 

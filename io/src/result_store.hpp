@@ -20,19 +20,15 @@ struct ResultCounts {
 /// Appends to the tables of an open result file, in the order that makes a kill harmless: a frame
 /// exists once /time has it, and /time is written after all that belongs to the frame is on disk.
 ///
-/// After a NoRoom it can still be closed. After an hdf5::Failure it must be abandoned.
+/// All but the adding of rows needs an hdf5::Scope. A store that is destroyed without close(), as
+/// it must be after an hdf5::Failure, leaves the file as a kill would.
 class ResultStore {
  public:
-  class NoRoom : public IoError {
-   public:
-    using IoError::IoError;
-  };
-
   /// Opens the file and cuts its tables back to `kept`.
   ResultStore(const std::filesystem::path& path, const ResultLayout& layout, ResultCounts kept);
   ResultStore(const ResultStore&) = delete;
   ResultStore& operator=(const ResultStore&) = delete;
-  ~ResultStore();
+  ~ResultStore() { file_.abandon(); }
 
   void add_record(const StepRecord& record, ConstView x);
 
@@ -40,22 +36,19 @@ class ResultStore {
   void add_frame(const StepRecord& record, ConstView x, ConstView control);
 
   std::size_t waiting_bytes() const { return waiting_bytes_; }
-  ResultCounts committed() const { return committed_; }
+  ResultCounts counts() const { return added_; }
 
   /// Writes all that was added, and sets these root attributes.
   void commit(const std::map<std::string, double>& numbers);
 
   void set_text(const std::string& attribute, const std::string& text);
 
-  /// Drops what was not committed.
+  /// All that was added must have been committed.
   void close(RunStatus status);
-
-  void abandon() noexcept { file_.abandon(); }
 
  private:
   void open_tables(const ResultLayout& layout);
-  void reserve(std::size_t bytes);
-  void drop_uncommitted();
+  void cut_to(ResultCounts kept);
 
   hdf5::AppendFile file_;
   std::vector<schema::Series> standard_series_;
@@ -63,7 +56,6 @@ class ResultStore {
   std::vector<hdf5::GrowingTable> by_frame_;   // In the order of FrameTable.
   std::vector<hdf5::GrowingTable> by_record_;  // The standard series, invariants, then probes.
   ResultCounts added_;
-  ResultCounts committed_;
   std::size_t waiting_bytes_ = 0;
   std::size_t record_bytes_ = 0;
 };

@@ -40,6 +40,7 @@ class ResultWriter::Engine {
  public:
   Engine(const std::filesystem::path& path, ResultLayout layout, WriterOptions options)
       : path_(path),
+        absolute_path_(path.empty() ? path : std::filesystem::absolute(path)),
         layout_(std::move(layout)),
         options_(std::move(options)),
         control_(layout_.control_size) {
@@ -64,7 +65,7 @@ class ResultWriter::Engine {
                                                               : RunStatus::interrupted,
             {});
     } catch (const std::exception&) {
-      // The frames flushed so far are safe, and there is no one to tell of the rest.
+      release();  // The frames flushed so far are safe, and there is no one to tell of the rest.
     }
   }
 
@@ -168,7 +169,7 @@ class ResultWriter::Engine {
       return;
     }
     earlier_.reset();
-    store_.emplace(path_, layout_, counts_);
+    store_.emplace(absolute_path_, layout_, counts_);
     store_->set_text("status", std::string(name_of(RunStatus::running)));
     store_->set_text("config", layout_.config);
   }
@@ -190,7 +191,7 @@ class ResultWriter::Engine {
   void commit() {
     const hdf5::Scope scope;
     store_->commit(layout_.numbers);
-    counts_ = store_->committed();
+    counts_ = store_->counts();
     last_flush_ = Clock::now();
   }
 
@@ -199,10 +200,8 @@ class ResultWriter::Engine {
   void guarded(const Action& action) {
     try {
       action();
-    } catch (const ResultStore::NoRoom& error) {
-      close_as_failed();
-      fail(error);
     } catch (const hdf5::Failure& error) {
+      if (is_published_) close_as_failed();
       fail(error);
     } catch (const IoError&) {
       release();
@@ -210,9 +209,11 @@ class ResultWriter::Engine {
     }
   }
 
+  // Reopening takes no new space, so this usually works on a full disk.
   void close_as_failed() {
     try {
       const hdf5::Scope scope;
+      store_.emplace(absolute_path_, layout_, counts_);
       store_->close(RunStatus::failed);
     } catch (const hdf5::Failure&) {
       // The file stays as after a kill, and the first error is the one to report.
@@ -230,12 +231,14 @@ class ResultWriter::Engine {
   }
 
   void release() {
+    const hdf5::Scope scope;
     store_.reset();
     earlier_.reset();
     claim_.reset();
   }
 
   std::filesystem::path path_;
+  std::filesystem::path absolute_path_;  // The program may change its folder while it runs.
   ResultLayout layout_;
   WriterOptions options_;
   std::vector<double> control_;
