@@ -1,0 +1,215 @@
+#include "sympex/krylov/detail/kernels.hpp"
+
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "kernels/parallel.hpp"
+
+namespace sympex::kernels {
+namespace {
+
+// Columns are swept four at a time over blocks of rows, so that the vectors they meet stay in
+// cache.
+constexpr std::size_t group = 4;
+constexpr std::size_t block = 4096;
+
+template <std::size_t Count>
+[[gnu::always_inline]] inline void add_products(const double* const* columns, const double* x,
+                                                std::size_t begin, std::size_t end, double* sums) {
+  const double* a = columns[0];
+  const double* b = columns[Count > 1 ? 1 : 0];
+  const double* c = columns[Count > 2 ? 2 : 0];
+  const double* d = columns[Count > 3 ? 3 : 0];
+  double with_a = 0, with_b = 0, with_c = 0, with_d = 0;
+#pragma omp simd reduction(+ : with_a, with_b, with_c, with_d)
+  for (std::size_t i = begin; i < end; ++i) {
+    with_a += a[i] * x[i];
+    if constexpr (Count > 1) with_b += b[i] * x[i];
+    if constexpr (Count > 2) with_c += c[i] * x[i];
+    if constexpr (Count > 3) with_d += d[i] * x[i];
+  }
+  const std::array<double, group> found{with_a, with_b, with_c, with_d};
+  for (std::size_t k = 0; k < Count; ++k) sums[k] += found[k];
+}
+
+SYMPEX_VECTORIZED void add_all_products(Arrays columns, Arrays vectors, std::size_t begin,
+                                        std::size_t end, double* sums) {
+  for (std::size_t from = begin; from < end; from += block) {
+    const std::size_t to = std::min(end, from + block);
+    for (std::size_t i = 0; i < columns.size(); i += group) {
+      for (std::size_t j = 0; j < vectors.size(); ++j) {
+        double* out = sums + i + j * columns.size();
+        switch (columns.size() - i) {
+          case 1:
+            add_products<1>(&columns[i], vectors[j], from, to, out);
+            break;
+          case 2:
+            add_products<2>(&columns[i], vectors[j], from, to, out);
+            break;
+          case 3:
+            add_products<3>(&columns[i], vectors[j], from, to, out);
+            break;
+          default:
+            add_products<4>(&columns[i], vectors[j], from, to, out);
+        }
+      }
+    }
+  }
+}
+
+template <std::size_t Count>
+[[gnu::always_inline]] inline double add_columns(const double* const* columns,
+                                                 const double* weights, double keep, double* y,
+                                                 std::size_t begin, std::size_t end) {
+  std::array<const double*, group> x{};
+  std::array<double, group> w{};
+  for (std::size_t k = 0; k < Count; ++k) {
+    x[k] = columns[k];
+    w[k] = weights[k];
+  }
+  if (keep == 0) std::fill(y + begin, y + end, 0.0);
+  double squares = 0;
+#pragma omp simd reduction(+ : squares)
+  for (std::size_t i = begin; i < end; ++i) {
+    double value = keep * y[i];
+    if constexpr (Count > 0) value += w[0] * x[0][i];
+    if constexpr (Count > 1) value += w[1] * x[1][i];
+    if constexpr (Count > 2) value += w[2] * x[2][i];
+    if constexpr (Count > 3) value += w[3] * x[3][i];
+    y[i] = value;
+    squares += value * value;
+  }
+  return squares;
+}
+
+SYMPEX_VECTORIZED double add_all_columns(Arrays columns, const double* weights, double keep,
+                                         Span<double* const> outputs, std::size_t begin,
+                                         std::size_t end) {
+  double total = 0;
+  for (std::size_t from = begin; from < end; from += block) {
+    const std::size_t to = std::min(end, from + block);
+    double squares = 0;
+    for (std::size_t i = 0; i == 0 || i < columns.size(); i += group) {
+      const double kept = i == 0 ? keep : 1.0;
+      const double* const* x = columns.data() + i;
+      for (std::size_t j = outputs.size(); j-- > 0;) {
+        const double* w = weights + i + j * columns.size();
+        switch (columns.size() - i) {
+          case 0:
+            squares = add_columns<0>(x, w, kept, outputs[j], from, to);
+            break;
+          case 1:
+            squares = add_columns<1>(x, w, kept, outputs[j], from, to);
+            break;
+          case 2:
+            squares = add_columns<2>(x, w, kept, outputs[j], from, to);
+            break;
+          case 3:
+            squares = add_columns<3>(x, w, kept, outputs[j], from, to);
+            break;
+          default:
+            squares = add_columns<4>(x, w, kept, outputs[j], from, to);
+        }
+      }
+    }
+    total += squares;
+  }
+  return total;
+}
+
+SYMPEX_VECTORIZED double add_magnitudes(const double* x, std::size_t begin, std::size_t end) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = begin; i < end; ++i) sum += std::abs(x[i]);
+  return sum;
+}
+
+SYMPEX_VECTORIZED void multiply_range(const double* factors, const double* x, double* y,
+                                      std::size_t begin, std::size_t end) {
+#pragma omp simd
+  for (std::size_t i = begin; i < end; ++i) y[i] = factors[i] * x[i];
+}
+
+/// The sum of range_sum(begin, end) over the threads' ranges.
+template <class RangeSum>
+double sum_over_parts(std::size_t length, std::size_t streams, const RangeSum& range_sum) {
+  const std::size_t parts = threads_for(length * streams);
+  if (parts == 1) return range_sum(0, length);
+  std::vector<double> sums(parts);
+  for_each_part(length, parts, [&](std::size_t part, std::size_t begin, std::size_t end) {
+    sums[part] = range_sum(begin, end);
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+}  // namespace
+
+void inner_products(Arrays columns, Arrays vectors, std::size_t length, View products) {
+  std::fill(products.begin(), products.end(), 0.0);
+  const std::size_t parts = threads_for(length * (columns.size() + vectors.size()));
+  if (parts == 1) return add_all_products(columns, vectors, 0, length, products.data());
+  const std::size_t stride = products.size() + 8;  // keeps threads off each other's cache lines
+  std::vector<double> sums(parts * stride);
+  for_each_part(length, parts, [&](std::size_t part, std::size_t begin, std::size_t end) {
+    add_all_products(columns, vectors, begin, end, &sums[part * stride]);
+  });
+  for (std::size_t part = 0; part < parts; ++part) {
+    for (std::size_t i = 0; i < products.size(); ++i) products[i] += sums[part * stride + i];
+  }
+}
+
+double combine(Arrays columns, ConstView weights, double keep, Span<double* const> outputs,
+               std::size_t length) {
+  return sum_over_parts(
+      length, columns.size() + outputs.size(), [&](std::size_t begin, std::size_t end) {
+        return add_all_columns(columns, weights.data(), keep, outputs, begin, end);
+      });
+}
+
+void update(View y, double keep, std::initializer_list<Term> terms) {
+  std::array<const double*, 8> columns{};
+  std::array<double, 8> weights{};
+  std::size_t count = 0;
+  for (const Term& term : terms) {
+    if (term.weight == 0) continue;
+    columns.at(count) = term.vector.data();
+    weights.at(count++) = term.weight;
+  }
+  combine({columns.data(), count}, weights, keep, std::array{y.data()}, y.size());
+}
+
+void copy(ConstView x, View y) {
+  if (x.data() == y.data()) return;
+  for_each_part(x.size(), threads_for(2 * x.size()),
+                [&](std::size_t, std::size_t begin, std::size_t end) {
+                  std::copy(x.data() + begin, x.data() + end, y.data() + begin);
+                });
+}
+
+double dot(ConstView x, ConstView y) {
+  double product = 0;
+  inner_products(std::array{x.data()}, std::array{y.data()}, x.size(), {&product, 1});
+  return product;
+}
+
+double sum_of_magnitudes(ConstView x) {
+  return sum_over_parts(x.size(), 1, [&](std::size_t begin, std::size_t end) {
+    return add_magnitudes(x.data(), begin, end);
+  });
+}
+
+void multiply(ConstView factors, ConstView x, View y) {
+  for_each_part(x.size(), threads_for(3 * x.size()),
+                [&](std::size_t, std::size_t begin, std::size_t end) {
+                  multiply_range(factors.data(), x.data(), y.data(), begin, end);
+                });
+}
+
+void apply_j(ConstView x, View y) {
+  copy(x.p(), y.q());
+  update(y.p(), 0, {{-1, x.q()}});
+}
+
+}  // namespace sympex::kernels
