@@ -66,7 +66,15 @@ double extreme(const double* values, int count) {
   return best;
 }
 
+// Most powers in a formula are squares, which a product gives several times faster.
+double power(double base, double exponent) {
+  return exponent == 2 ? base * base : std::pow(base, exponent);
+}
+
 void define_language(mu::Parser& parser) {
+  // The optimiser turns i/49 into i*(1/49), whose floor is 0 at i = 49.
+  parser.EnableOptimizer(false);
+  parser.DefineOprt("**", power, mu::prPOW, mu::oaRIGHT);
   parser.ClearConst();
   parser.DefineConst("pi", 3.14159265358979323846);
   parser.DefineConst("e", 2.71828182845904523536);
@@ -93,9 +101,8 @@ std::string normalized(const std::string& text) {
     if (c < ' ' || c > '~' || c == '"') {
       throw InputError("a formula takes only plain ASCII letters, digits and operators");
     }
-    if (c == '*' && next == '*') {
-      c = '^';
-      ++k;
+    if (c == '^') {
+      result += c = '*';  // And once more below, which selects power().
     } else if (c == '=' && next != '=' && (k == 0 || !std::strchr("<>=!", text[k - 1]))) {
       throw InputError("a formula cannot assign; to compare, write ==");
     } else if (c == ',' && depth == 0) {

@@ -64,7 +64,8 @@ TEST(Formula, FollowsTheRulesOfMathematics) {
   EXPECT_DOUBLE_EQ(at("asinh(x)", -1e-20), -1e-20);
 }
 
-TEST(Formula, KeepsTheDigitsOfADifferenceFarFromTheOrigin) {
+TEST(Formula, IsEvaluatedAsWritten) {
+  EXPECT_EQ(at("floor(x / 49)", 49), 1);
   const double x = 1e9 + 0.25;
   EXPECT_EQ(at("(x - 1e9) / 0.3", x), 0.25 / 0.3);
   EXPECT_EQ(at("0.7 * (x - 1e9)", x), 0.7 * 0.25);
