@@ -14,7 +14,8 @@ using detail::message;
 
 /// Text pasted from a web page has the two bytes of a no-break space between its words.
 bool is_gap(char c) {
-  return is_blank(c) || c == '\xC2' || c == '\xA0';
+  const bool is_visible = c > ' ' && c <= '~';
+  return !is_visible && (is_blank(c) || c == '\xC2' || c == '\xA0');
 }
 
 /// Removes the first word from a line and returns it. A comment ends the line.

@@ -80,9 +80,11 @@ char best_separator(const std::vector<TableLine>& sample) {
     std::pair<std::size_t, std::size_t> score;
     std::size_t cells = 0;
     bool even = true;
-    for (const Census& line : take_census(sample, separator)) {
+    const std::vector<Census> census = take_census(sample, separator);
+    for (const Census& line : census) {
       score.second += line.numbers;
-      if (!line.is_row() && !line.is_labelled_row()) continue;
+      // Above plain rows, "Case 1" is a title and no labelled row.
+      if (!line.is_row() && (census.back().is_row() || !line.is_labelled_row())) continue;
       even = even && (score.first == 0 || line.cells == cells);
       cells = line.cells;
       ++score.first;

@@ -90,10 +90,9 @@ TEST_F(MatrixFile, ReadsEveryFormOfMatrixMarket) {
        symmetric + "3 3 3\n1 1\xC2\xA0+2\n1 2 -1\n3 2 .5\n",
        symmetric + "3 3 5\n1 1 1.5\n2 1 -1\n3 2 0.5\n1 1 +0.5\n3 3 1e-999\n",
        symmetric + "3 3 4\n1 1 0.2D+01\n2 1 -1d0\n3 2 5.0-001\n3 3 0.0E+00\n",
-       symmetric + "3 3 3\n1.0e+00 1.0e+00 2\n2 1 \xE2\x88\x92"
-                   "1\n3 2 0,5\n",
-       "\n %%MATRIXMARKET\tMatrix Coordinate REAL Symmetric \n%\n\n 3\t3  3\n\n1 1 2 % c\n% d\n"
-       "2 1 -1\n3 2 0.5\n\n",
+       symmetric + "3 3 3\n1.0e+00 1.0e+00 2\n2 1 \u22121\n3 2 0,5\n",
+       "\n %%MATRIXMARKET\tMatrix Coordinate REAL Symmetric \n%\n\n 3\t3  3\n\n" +
+           "1 1 2 % c\n% d\n2 1 -1\n3 2 0.5\n\n"s,
        "%%MatrixMarket matrix array real symmetric\n3 3\n2\n-1\n0\n0\n0.5\n0\n",
        array + "3 3\n2 -1 0 -1 0\n0.5 0 0.5 0\n"});
   EXPECT_EQ(read(array + "2 3\n1\n2\n3\n4\n5\n6\n"), (Rows{{1, 3, 5}, {2, 4, 6}}));
@@ -140,7 +139,7 @@ TEST_F(MatrixFile, ReadsTablesAsPeopleAndProgramsSaveThem) {
        ";;;\n;a;b;c\n;1,5;-2;0\n;4;0,25;1200\n", ",0,1,2\n0,1.5,-2.0,0.0\n1,4.0,0.25,1200.0\n",
        "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",1.5,-2,0\n\"2\",4,0.25,1200\n",
        "name\ta\tb\tc\nrow one\t1.5\t-2\t0\nrow two\t4\t0.25\t1200\n"});
-  expect_all_read_as({{1, 5}, {2, 0}}, {"1,5\n2,0\n", "1 5\n2 0\n"});
+  expect_all_read_as({{1, 5}, {2, 0}}, {"1,5\n2,0\n", "Case 1\n1,5\n2,0\n", "1 5\n2 0\n"});
   expect_all_read_as({{1.5}, {2.05}}, {"Last\n1,5\n2,05\n", "sep=;\n1,5\n2,05\n"});
   EXPECT_EQ(read("1,125;2\n"), (Rows{{1.125, 2}}));
   EXPECT_EQ(read("1.125;2.5\n"), (Rows{{1.125, 2.5}}));
