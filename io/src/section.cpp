@@ -204,37 +204,41 @@ Formula Section::formula(std::string_view key, const std::vector<std::string>& v
 
 std::vector<double> Section::field(std::string_view key, const Sites& sites,
                                    std::optional<double> fallback) const {
+  std::vector<double> values(sites.size());
+  field_into(key, sites, values, fallback);
+  return values;
+}
+
+void Section::field_into(std::string_view key, const Sites& sites, View values,
+                         std::optional<double> fallback) const {
+  if (values.size() != sites.size() || sites.end > sites.count) {
+    fail(key, "the room for its values does not match its sites");
+  }
   const Entry entry(*content_, name_, key);
   const TomlValue& value = entry.take(fallback);
-  std::vector<double> values;
-  if (value.is_number()) {
-    values.assign(sites.size(), entry.number(value));
-    return values;
-  }
+  if (value.is_number()) return std::fill(values.begin(), values.end(), entry.number(value));
   if (value.type == Type::text) {
     if (looks_like_a_file(value.text)) {
       fail(key, message("to read a file, write { file = ", detail::to_toml(value), " }"));
     }
-    values.resize(sites.size());
-    entry.formula(value, sites.variables()).sample(sites, values);
-    return values;
+    return entry.formula(value, sites.variables()).sample(sites, values);
   }
 
+  std::vector<double> all;
   std::string holder = "the list";
   if (value.type == Type::list) {
-    values = each_of(value, [&](const TomlValue& item) { return entry.number(item); });
+    all = each_of(value, [&](const TomlValue& item) { return entry.number(item); });
   } else if (value.find("file") && value.items.size() == 1) {
     const std::filesystem::path source = entry.source(*value.find("file"));
     holder = source.string();
-    values = blame(key, [&] { return read_vector(source); });
+    all = blame(key, [&] { return read_vector(source); });
   } else {
     entry.expected("a number, a list, a formula or { file = \"…\" }", value);
   }
-  if (values.size() != sites.count) {
-    fail(key, message(holder, " has ", values.size(), " values, but ", sites.count, " are needed"));
+  if (all.size() != sites.count) {
+    fail(key, message(holder, " has ", all.size(), " values, but ", sites.count, " are needed"));
   }
-  if (sites.size() == sites.count) return values;
-  return {values.data() + sites.begin, values.data() + sites.end};
+  std::copy_n(all.data() + sites.begin, sites.size(), values.begin());
 }
 
 SparseMatrix Section::matrix(std::string_view key) const {

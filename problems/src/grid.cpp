@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {
@@ -32,7 +33,7 @@ double Grid::Axis::coordinate(double index) const {
 }
 
 std::vector<double> Grid::Axis::link_coordinates() const {
-  std::vector<double> places(points + 1);
+  std::vector<double> places = large_vector<double>(points + 1);
   for (std::size_t j = 0; j <= points; ++j) places[j] = coordinate(static_cast<double>(j) - 0.5);
   if (ends == Ends::periodic) places.front() = places.back();
   if (ends == Ends::free) {
@@ -73,7 +74,7 @@ Grid::Grid(const Section& section, const Backend& backend) {
 
   std::vector<std::vector<double>> coordinates;
   for (const Axis& axis : axes_) {
-    std::vector<double>& places = coordinates.emplace_back(axis.points);
+    std::vector<double>& places = coordinates.emplace_back(large_vector<double>(axis.points));
     for (std::size_t j = 0; j < axis.points; ++j) {
       places[j] = axis.coordinate(static_cast<double>(j));
     }
@@ -101,8 +102,10 @@ std::vector<LatticeAxis> Grid::lattice(double speed) const {
 
 // The midpoints of the links along an axis; those beside this process's points are sampled.
 Sites Grid::links_along(std::size_t axis) const {
-  std::vector<std::vector<double>> coordinates = sites_.axes;
-  coordinates[axis] = axes_[axis].link_coordinates();
+  std::vector<std::vector<double>> coordinates(axes_.size());
+  for (std::size_t a = 0; a < axes_.size(); ++a) {
+    coordinates[a] = a == axis ? axes_[a].link_coordinates() : sites_.axes[a];
+  }
   Sites links = Sites::of_grid(std::move(coordinates));
   std::size_t stride = 1;
   for (std::size_t a = axis + 1; a < axes_.size(); ++a) stride *= axes_[a].points;
@@ -127,7 +130,7 @@ LatticeStiffness Grid::stiffness_with_speed(const Section& section,
     const Sites midpoints = speed.is_constant()
                                 ? Sites::of_grid({axes.size(), std::vector<double>{0.0}})
                                 : links_along(a);
-    std::vector<double> values(midpoints.size());
+    std::vector<double> values = large_vector<double>(midpoints.size());
     speed.sample(midpoints, values);
     for (double& value : values) {
       const double c = value;

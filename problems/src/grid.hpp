@@ -18,6 +18,9 @@ class Grid {
   Rows rows() const { return {sites_.begin, sites_.end}; }
   double cell_volume() const;
 
+  /// Gives up the coordinates, as the last use of the grid.
+  std::vector<std::vector<double>> axes() && { return std::move(sites_.axes); }
+
   /// This process's rows of -Δ + onsite.
   LatticeStiffness stiffness(const Coefficients& onsite) const;
 

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "large_vector.hpp"
 #include "sympex/io/limits.hpp"
 
 namespace sympex::detail {
@@ -13,9 +14,9 @@ constexpr std::size_t most_axes = 3;
 class RowWriter {
  public:
   RowWriter(SparseMatrix& matrix, std::size_t capacity) : matrix_(matrix) {
-    matrix.row_start.resize(matrix.rows + 1);
-    matrix.column_index.resize(capacity);
-    matrix.values.resize(capacity);
+    matrix.row_start = large_vector<int>(matrix.rows + 1);
+    matrix.column_index = large_vector<int>(capacity);
+    matrix.values = large_vector<double>(capacity);
   }
 
   void add(std::size_t column, double value) {
@@ -76,7 +77,7 @@ LatticeStiffness assemble_stiffness(const std::vector<LatticeAxis>& axes,
   LatticeStiffness result;
   result.matrix.rows = rows.size();
   result.matrix.columns = sites;
-  result.row_sums.resize(rows.size());
+  result.row_sums = large_vector<double>(rows.size());
   RowWriter writer(result.matrix, rows.size() * (2 * count + 1));
 
   for (std::size_t site = rows.begin; site < rows.end; ++site) {

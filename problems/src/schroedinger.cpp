@@ -124,7 +124,7 @@ class SchroedingerSystem : public System {
 
 Problem build(const ProblemInput& input) {
   const Section& keys = input.problem;
-  const Grid grid(keys, input.backend);
+  Grid grid(keys, input.backend);
   // The assembled H takes the room of a lattice of twice the size.
   require_room_for_lattice(keys, "points", 2 * static_cast<double>(grid.sites().count),
                            grid.sites().axes.size(), input.backend);
@@ -135,7 +135,7 @@ Problem build(const ProblemInput& input) {
   problem.initial_state = read_initial_state(input.initial, grid.sites());
   problem.system = std::make_shared<SchroedingerSystem>(
       std::make_shared<SchroedingerOperator>(grid.stiffness(potential)), cubic, grid.cell_volume());
-  problem.axes = grid.sites().axes;
+  problem.axes = std::move(grid).axes();
   return problem;
 }
 

@@ -154,7 +154,7 @@ std::unique_ptr<Source> read_source(const ProblemInput& input, const Sites& site
 
 Problem build(const ProblemInput& input) {
   const Section& keys = input.problem;
-  const Grid grid(keys, input.backend);
+  Grid grid(keys, input.backend);
   const double mass = keys.number("mass", 0);
   if (!std::isfinite(mass * mass)) keys.fail("mass", message(mass, " is too large to square"));
   WaveSystem::Terms terms{keys.number("sine_gordon", 0), keys.number("quartic", 0),
@@ -168,7 +168,7 @@ Problem build(const ProblemInput& input) {
       std::move(terms), grid.cell_volume());
   problem.coordinates = grid.sites().count;
   problem.rows = grid.rows();
-  problem.axes = grid.sites().axes;
+  problem.axes = std::move(grid).axes();
   return problem;
 }
 

@@ -63,6 +63,10 @@ class Section {
   std::vector<double> field(std::string_view key, const Sites& sites,
                             std::optional<double> fallback = {}) const;
 
+  /// The same into `values`, which has room for just the sampled sites.
+  void field_into(std::string_view key, const Sites& sites, View values,
+                  std::optional<double> fallback = {}) const;
+
   /// A matrix from a path, relative to the run file, or written out as a list of rows.
   SparseMatrix matrix(std::string_view key) const;
 

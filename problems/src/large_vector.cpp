@@ -1,0 +1,23 @@
+#include "large_vector.hpp"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <memory>
+
+namespace sympex::detail {
+
+void prepare_pages(void* memory, std::size_t bytes) {
+  constexpr std::size_t worth_a_call = std::size_t{1} << 20;
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  if (bytes < worth_a_call || !std::align(page, page, memory, bytes)) return;
+  bytes -= bytes % page;
+#ifdef MADV_HUGEPAGE
+  madvise(memory, bytes, MADV_HUGEPAGE);
+#endif
+#ifdef MADV_POPULATE_WRITE
+  madvise(memory, bytes, MADV_POPULATE_WRITE);
+#endif
+}
+
+}  // namespace sympex::detail
