@@ -8,3 +8,6 @@ sympex_add_library(io)
 target_link_libraries(sympex_io
   PUBLIC sympex::integrators
   PRIVATE hdf5::hdf5 hdf5::hdf5_hl ZLIB::ZLIB tomlplusplus::tomlplusplus PkgConfig::muparser)
+
+include(${PROJECT_SOURCE_DIR}/cmake/EmbedReportPage.cmake)
+sympex_embed_report_page(sympex_io ${CMAKE_CURRENT_SOURCE_DIR}/src/report/page)

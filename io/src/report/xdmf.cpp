@@ -1,11 +1,10 @@
 #include "sympex/io/xdmf.hpp"
 
-#include <algorithm>
 #include <array>
-#include <charconv>
 #include <string>
 
 #include "report/draft_file.hpp"
+#include "report/markup.hpp"
 #include "sympex/io/result_reader.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
@@ -22,18 +21,15 @@ using Axes = std::vector<std::vector<double>>;
 constexpr const char* byte_order = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "Big" : "Little";
 constexpr const char* doubles = R"(NumberType="Float" Precision="8")";
 
-std::string xml_text(const std::string& text) {
-  std::string escaped;
-  for (const char character : text) {
-    const bool is_markup = std::string_view("&<>\"'").find(character) != std::string_view::npos;
-    escaped += is_markup ? message("&#", int{character}, ';') : std::string(1, character);
+// XDMF ends a file's name at a colon and trims its spaces, and has no way to quote either.
+std::string reference_to(const fs::path& file) {
+  const std::string name = file.filename().string();
+  const auto text = report::xml_text(name);
+  if (!text || name.find(':') != std::string::npos || name.front() == ' ') {
+    throw InputError("XDMF cannot refer to " + file.string() +
+                     "; choose a name in UTF-8 with no colon, control character or leading space");
   }
-  return escaped;
-}
-
-std::string shortest(double value) {
-  std::array<char, 32> text{};
-  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value).ptr};
+  return *text;
 }
 
 void write_points(const fs::path& path, Axes axes) {
@@ -56,8 +52,8 @@ class FrameWriter {
   FrameWriter(const ResultReader& result, const fs::path& points)
       : size_(result.layout().size),
         frames_(result.frame_count()),
-        result_name_(xml_text(result.path().filename().string())),
-        points_name_(xml_text(points.filename().string())) {
+        result_name_(reference_to(result.path())),
+        points_name_(reference_to(points)) {
     const Axes& axes = result.layout().axes;
     shape_ = axes.size() == 2 ? "1" : "";
     for (const auto& axis : axes) shape_ += message(shape_.empty() ? "" : " ", axis.size());
@@ -65,7 +61,7 @@ class FrameWriter {
 
   void write(std::ostream& xml, std::size_t frame, double time) const {
     xml << "   <Grid Name=\"frame\" GridType=\"Uniform\">\n"
-        << "    <Time Value=\"" << shortest(time) << "\"/>\n"
+        << "    <Time Value=\"" << report::decimal(time) << "\"/>\n"
         << "    <Topology TopologyType=\"3DSMesh\" Dimensions=\"" << shape_ << "\"/>\n"
         << "    <Geometry GeometryType=\"XYZ\">\n"
         << "     <DataItem Dimensions=\"" << size_ << " 3\" " << doubles
@@ -102,6 +98,7 @@ fs::path write_xdmf(const fs::path& result_path) {
   fs::path path = fs::path(result_path).replace_extension(".xdmf");
   if (path == result_path) path += ".xdmf";
   const fs::path points = path.string() + ".points";
+  const FrameWriter frames(result, points);
   report::DraftFile file(path);
   write_points(points, result.layout().axes);
 
@@ -110,7 +107,6 @@ fs::path write_xdmf(const fs::path& result_path) {
       << "<Xdmf Version=\"3.0\">\n"
       << " <Domain>\n"
       << "  <Grid Name=\"run\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
-  const FrameWriter frames(result, points);
   const std::vector<double> times = result.times();
   // Readers expect the times to increase.
   const bool runs_backwards = !times.empty() && times.back() < times.front();
