@@ -50,8 +50,8 @@ void apply_override(std::string_view assignment, TomlValue& sections) {
     name.remove_prefix(dot + 1);
   }
   TomlValue value = detail::parse_toml_value(text).value_or(TomlValue::of(std::string(text)));
-  if (!detail::parse_toml_value(detail::to_toml(value))) {
-    throw InputError(message("--set '", excerpt(assignment), "': the value is not UTF-8 text"));
+  if (!detail::parse_toml_value(detail::to_toml(TomlValue::of(std::string(assignment))))) {
+    throw InputError(message("--set '", excerpt(assignment), "': this is not UTF-8 text"));
   }
   value.key = name;
   (*table)[name] = std::move(value);
