@@ -10,6 +10,7 @@ import subprocess
 FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
 --disable-component-update --disable-sync --disable-dev-shm-usage --hide-scrollbars
 --remote-debugging-pipe""".split()
+LOG_EVENTS = ("Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Log.entryAdded")
 PATIENCE_SECONDS = 120
 
 
@@ -25,8 +26,9 @@ class Browser:
         if os.geteuid() == 0:  # Chromium does not start as root otherwise.
             flags.append("--no-sandbox")
         # Chromium reads commands from descriptor 3 and answers on 4.
+        redirect = 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null'
         self._process = subprocess.Popen(
-            ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null', "sh", find_chromium(), *flags],
+            ["sh", "-c", redirect, "sh", find_chromium(), *flags],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -89,7 +91,7 @@ class Browser:
 
     def complaints(self):
         """The console messages, exceptions and further requests since the page was opened."""
-        logged = self._noted("Runtime.consoleAPICalled", "Runtime.exceptionThrown", "Log.entryAdded")
+        logged = self._noted(*LOG_EVENTS)
         urls = [sent["request"]["url"] for sent in self._noted("Network.requestWillBeSent")]
         return logged + [url for url in urls if url != self._url and not url.startswith("data:")]
 

@@ -90,7 +90,11 @@ class Sources {
   Json describe(std::size_t samples) const {
     std::vector<Json> curves;
     for (const Source& source : all_) {
-      const std::size_t bins = std::clamp(samples / (2 * all_.size()), fewest_bins, most_bins);
+      // The drift is what several runs are compared by, so they do not share its samples.
+      const std::size_t bins =
+          source.name == "energy_drift"
+              ? most_bins
+              : std::clamp(samples / (2 * all_.size()), fewest_bins, most_bins);
       const Curve curve = thin_curve(source.x, source.y, source.length, bins);
       auto members = source.details;
       members.insert(members.end(), {{"group", Json::text(source.group)},

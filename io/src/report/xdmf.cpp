@@ -21,13 +21,14 @@ using Axes = std::vector<std::vector<double>>;
 constexpr const char* byte_order = __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? "Big" : "Little";
 constexpr const char* doubles = R"(NumberType="Float" Precision="8")";
 
-// XDMF ends a file's name at a colon and trims its spaces, and has no way to quote either.
+// XDMF ends a file's name at ':' or '|' and trims its spaces, and has no way to quote them.
 std::string reference_to(const fs::path& file) {
   const std::string name = file.filename().string();
   const auto text = report::xml_text(name);
-  if (!text || name.find(':') != std::string::npos || name.front() == ' ') {
-    throw InputError("XDMF cannot refer to " + file.string() +
-                     "; choose a name in UTF-8 with no colon, control character or leading space");
+  if (!text || name.find_first_of(":|") != std::string::npos || name.front() == ' ') {
+    throw InputError(
+        "XDMF cannot refer to " + file.string() +
+        "; choose a name in UTF-8 with no ':', '|', control character or leading space");
   }
   return *text;
 }
@@ -67,21 +68,30 @@ class FrameWriter {
         << "     <DataItem Dimensions=\"" << size_ << " 3\" " << doubles
         << " Format=\"Binary\" Endian=\"" << byte_order << "\">" << points_name_ << "</DataItem>\n"
         << "    </Geometry>\n";
-    for (const char* table : {"q", "p"}) {
-      xml << "    <Attribute Name=\"" << table << "\" AttributeType=\"Scalar\" Center=\"Node\">\n"
-          << "     <DataItem ItemType=\"HyperSlab\" Dimensions=\"" << shape_ << "\" " << doubles
-          << ">\n"
-          << "      <DataItem Dimensions=\"3 2\" NumberType=\"Int\" Precision=\"8\" Format=\"XML\">"
-          << frame << " 0 1 1 1 " << size_ << "</DataItem>\n"
-          << "      <DataItem Dimensions=\"" << frames_ << ' ' << size_ << "\" " << doubles
-          << " Format=\"HDF\">" << result_name_ << ":/" << table << "</DataItem>\n"
-          << "     </DataItem>\n"
-          << "    </Attribute>\n";
-    }
+    for (const char* table : {"q", "p"}) write_attribute(xml, table, frame);
     xml << "   </Grid>\n";
   }
 
  private:
+  // The row is named twice, since ParaView's two kinds of reader share no way to select one. The
+  // XDMF 2 reader takes the HyperSlab and its children. The XDMF 3 reader, which fails on a
+  // HyperSlab, overlooks one declared by `Type` instead of `ItemType`, and takes the text:
+  // dataset|start:stride:count:shape.
+  void write_attribute(std::ostream& xml, const char* table, std::size_t frame) const {
+    const std::string dataset = message(result_name_, ":/", table);
+    const std::string table_shape = message(frames_, ' ', size_);
+    xml << "    <Attribute Name=\"" << table << "\" AttributeType=\"Scalar\" Center=\"Node\">\n"
+        << "     <DataItem Type=\"HyperSlab\" Dimensions=\"" << shape_ << "\" " << doubles
+        << " Format=\"HDF\">" << dataset << '|' << frame << " 0:1 1:1 " << size_ << ':'
+        << table_shape << '\n'
+        << "      <DataItem Dimensions=\"3 2\" NumberType=\"Int\" Precision=\"8\" Format=\"XML\">"
+        << frame << " 0 1 1 1 " << size_ << "</DataItem>\n"
+        << "      <DataItem Dimensions=\"" << table_shape << "\" " << doubles << " Format=\"HDF\">"
+        << dataset << "</DataItem>\n"
+        << "     </DataItem>\n"
+        << "    </Attribute>\n";
+  }
+
   std::size_t size_;
   std::size_t frames_;
   std::string result_name_;

@@ -47,6 +47,7 @@ function plotOptions(xLabel, { yTicks, yLabelWidth = 56, grid = true } = {}) {
     xlabel: xLabel,
     legend: 'never',
     rightGap: 12,
+    xRangePad: 0.5,  // Without it, dygraphs drops the tick at the right end.
     axisLabelFontSize: 12,
     axes: {
       x: { ...axis, ticker: (a, b, pixels) => linearTicks(a, b, pixels, 52), axisLabelWidth: 80 },
@@ -167,7 +168,6 @@ function drawChart(figure, plots, lines, options = {}) {
     connectSeparatedPoints: true,
     drawPoints: rows.length <= 25,
     pointSize: 2,
-    xRangePad: rows.length === 1 ? 20 : 0,
     valueRange: range,
     underlayCallback: (context, area, graph) =>
         levels.forEach((level) => drawLevel(context, area, graph.toDomYCoord(level))),

@@ -1,0 +1,119 @@
+"""Reports in headless Chromium, which must neither complain nor fetch anything."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from browser import Browser, find_chromium
+from made_results import write_result
+
+EXAMPLES = sorted((Path(__file__).resolve().parents[2] / "examples").glob("*.toml"))
+
+# The colour of the first picture at a fraction of its width and of its height from the bottom.
+COLOUR_AT = """((across, up) => {
+  const canvas = document.querySelector('.picture .plot canvas');
+  const height = document.querySelector('.colour-bar').offsetHeight;
+  const [x, y] = [62 + across * (canvas.width - 74), (1 - up) * height];
+  return [...canvas.getContext('2d').getImageData(x, y, 1, 1).data];
+})"""
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    if not find_chromium():
+        pytest.skip("Chromium is not installed")
+    opened = Browser(tmp_path_factory.mktemp("profile"))
+    yield opened
+    opened.close()
+
+
+@pytest.fixture
+def view(sympex, browser, tmp_path):
+    """Opens the report of result files, presses every button, and returns the first text seen."""
+
+    def open_report(*results):
+        sympex("report", *results, "-o", "page.html")
+        browser.open(tmp_path / "page.html")
+        text = browser.evaluate("document.querySelector('main').innerText")
+        browser.evaluate("[...document.querySelectorAll('.choices button')].reverse()"
+                         ".forEach((button) => button.click())")
+        assert browser.complaints() == []
+        assert not {"NaN", "undefined", "null", "Infinity"} & set(text.split())
+        return text
+
+    return open_report
+
+
+@pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
+def test_example(sympex, view, example):
+    # The first steps show every plot; the examples' own tests run them to the end.
+    start = re.search(r"^start = (\S+)", example.read_text(), re.M)
+    sympex("run", example, "-o", "run.h5", "--set", f"time.end={start[1] if start else 0} + 0.2")
+    text = view("run.h5")
+    for title in ("Solution", "Energy and its parts", "Energy drift", "Krylov dimension", "[time]"):
+        assert title in text
+    assert ("Control" in text) == (example.stem == "lqr")
+    assert ("Invariants" in text) == (example.stem == "soliton")
+
+
+@pytest.mark.parametrize("shape", [(1,), (20,), (1, 1), (5, 1), (4, 3, 2)], ids=str)
+@pytest.mark.parametrize("values, notice", [
+    ([], "holds no state"),
+    ([0], "No steps yet"),
+    ([1e-320, 0, 1e-310], "killed"),
+    ([1, -1.7e308, 1.7e308, np.inf, np.nan], "first appear at t = −3"),
+    ([np.nan, np.nan], "No finite values"),
+], ids=["empty", "one", "tiny", "overflow", "nan"])
+def test_odd_runs(view, tmp_path, shape, values, notice):
+    values = np.array(values, float)
+    names = ("energy", "energy_drift", "energy_kinetic", "error_estimate", "charge")
+    write_result(
+        tmp_path / "run.h5", -np.arange(len(values)), np.multiply.outer(values, np.ones(shape)),
+        axes=[range(size) for size in shape] if shape != (1,) else (),
+        monitor={name: values for name in names}, status="running",
+    )
+    assert notice in view("run.h5")
+
+
+def test_run_without_energy(view, tmp_path):
+    parts = ("", "_drift", "_kinetic", "_elastic", "_remainder")
+    write_result(tmp_path / "run.h5", [0, 1], [[1], [2]],
+                 monitor={f"energy{part}": None for part in parts})
+    text = view("run.h5")
+    assert "Krylov dimension" in text and "Energy" not in text
+    assert "2 runs compared" in view("run.h5", "run.h5")
+
+
+def test_comparison_names_the_differences_and_keeps_text_as_text(view, browser, tmp_path):
+    markup = "<img src=x onerror=console.error(1)>"
+    for name, step in ((f"{markup}.h5", 0.5), ("fine.h5", 0.25)):
+        write_result(
+            tmp_path / name, [0, 1], [[1], [2]],
+            monitor={markup: [1, 2], "energy_drift": [0, step]},
+            config=f'[problem]\nkind = "{markup}{step}"\n[time]\nend = 1\nstep = {step}\n',
+            sympex_version=markup, **{markup: 1.0},
+        )
+    text = view(f"{markup}.h5", "fine.h5")
+    assert "File\tStatus\tproblem.kind\ttime.step\tSteps\tLargest drift" in text
+    assert f"fine.h5\tcomplete\t{markup}0.25\t0.25\t1\t0.25\t" in text
+    assert browser.evaluate("document.images.length") == 0
+
+
+def test_slider_shows_each_frame_the_right_way_up(view, browser, tmp_path):
+    x, y = np.meshgrid(np.linspace(0, 1, 20), np.linspace(0, 1, 10), indexing="ij")
+    lower_right = (x > 0.5) & (y < 0.5)
+    write_result(tmp_path / "run.h5", [0, 2.5], [1.0 * lower_right, -1.0 * lower_right],
+                 axes=[x[:, 0], y[0]])
+    view("run.h5")
+
+    def redness(across, up):
+        red, _, blue, _ = browser.evaluate(f"{COLOUR_AT}({across}, {up})")
+        return round((red - blue) / 80)
+
+    corners = [(0.2, 0.2), (0.8, 0.2), (0.2, 0.8), (0.8, 0.8)]
+    assert [redness(*corner) for corner in corners] == [0, 1, 0, 0]
+    browser.evaluate("{ const slider = document.querySelector('[type=range]'); slider.value = 1;"
+                     "slider.dispatchEvent(new Event('input', {bubbles: true})); }")
+    assert [redness(*corner) for corner in corners] == [0, -1, 0, 0]
+    assert browser.evaluate("document.querySelector('output').textContent") == "t = 2.5"
