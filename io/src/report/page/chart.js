@@ -1,6 +1,7 @@
 // Line charts on dygraphs. Its own legend takes HTML, so it is never given a name.
 
-const COLOURS = ['#1f62b4', '#d9631e', '#1b8f66', '#a2459c', '#b8910c', '#3aa5d1', '#c73a4a', '#6b7480'];
+const COLOURS =
+    ['#1f62b4', '#d9631e', '#1b8f66', '#a2459c', '#b8910c', '#3aa5d1', '#c73a4a', '#6b7480'];
 const INK = '#1b2430';
 const HUGE = 1e300;  // Beyond this, the length of an axis would overflow.
 
@@ -10,8 +11,10 @@ const drawable = (value) => Math.max(-HUGE, Math.min(HUGE, value));
 /** The least and the greatest of some numbers; [Infinity, -Infinity] if none is finite. */
 function extent(values) {
   const finite = values.filter(Number.isFinite);
-  return [finite.reduce((a, b) => Math.min(a, b), Infinity),
-          finite.reduce((a, b) => Math.max(a, b), -Infinity)];
+  return [
+    finite.reduce((a, b) => Math.min(a, b), Infinity),
+    finite.reduce((a, b) => Math.max(a, b), -Infinity)
+  ];
 }
 
 /** A range that an axis can show, however narrow or wide the given one is. */
@@ -24,25 +27,26 @@ function axisRange([low, high], margin = 0) {
 }
 
 function linearTicks(low, high, pixels, spacing, wholeNumbers = false) {
-  const options = { pixelsPerLabel: spacing, axisLabelFormatter: String };
+  const options = {pixelsPerLabel: spacing, axisLabelFormatter: String};
   const slack = 1e-9 * (high - low);
   const values = Dygraph.numericLinearTicks(low, high, pixels, (name) => options[name])
-      .map((tick) => tick.v)
-      .filter((v) => v >= low - slack && v <= high + slack)
-      .filter((v) => !wholeNumbers || Math.abs(v - Math.round(v)) < 1e-6);
+                     .map((tick) => tick.v)
+                     .filter((v) => v >= low - slack && v <= high + slack)
+                     .filter((v) => !wholeNumbers || Math.abs(v - Math.round(v)) < 1e-6);
   const labels = formatTicks(values);
-  return values.map((v, i) => ({ v, label: labels[i] }));
+  return values.map((v, i) => ({v, label: labels[i]}));
 }
 
 /** For an axis that holds log10 of the values. */
 function decadeTicks(low, high, pixels) {
   return linearTicks(low, high, pixels, 22, true)
-      .map(({ v }) => ({ v, label: typeset(`1e${Math.round(v)}`) }));
+      .map(({v}) => ({v, label: typeset(`1e${Math.round(v)}`)}));
 }
 
 /** The options that all plots share. */
-function plotOptions(xLabel, { yTicks, yLabelWidth = 56, grid = true } = {}) {
-  const axis = { axisLineColor: '#9aa3b0', gridLineColor: '#e3e7ec', gridLineWidth: 1, drawGrid: grid };
+function plotOptions(xLabel, {yTicks, yLabelWidth = 56, grid = true} = {}) {
+  const axis =
+      {axisLineColor: '#9aa3b0', gridLineColor: '#e3e7ec', gridLineWidth: 1, drawGrid: grid};
   return {
     xlabel: xLabel,
     legend: 'never',
@@ -50,9 +54,12 @@ function plotOptions(xLabel, { yTicks, yLabelWidth = 56, grid = true } = {}) {
     xRangePad: 0.5,  // Without it, dygraphs drops the tick at the right end.
     axisLabelFontSize: 12,
     axes: {
-      x: { ...axis, ticker: (a, b, pixels) => linearTicks(a, b, pixels, 52), axisLabelWidth: 80 },
-      y: { ...axis, ticker: yTicks ?? ((a, b, pixels) => linearTicks(a, b, pixels, 26)),
-           axisLabelWidth: yLabelWidth },
+      x: {...axis, ticker: (a, b, pixels) => linearTicks(a, b, pixels, 52), axisLabelWidth: 80},
+      y: {
+        ...axis,
+        ticker: yTicks ?? ((a, b, pixels) => linearTicks(a, b, pixels, 26)),
+        axisLabelWidth: yLabelWidth
+      },
     },
   };
 }
@@ -73,10 +80,11 @@ class Plots {
   create(element, rows, options, isTimed = false) {
     const zoomCallback = (from, to) => {
       for (const other of isTimed ? this.timed : []) {
-        if (other !== graph) other.updateOptions({ dateWindow: graph.isZoomed('x') ? [from, to] : null });
+        if (other !== graph)
+          other.updateOptions({dateWindow: graph.isZoomed('x') ? [from, to] : null});
       }
     };
-    const graph = new Dygraph(element, rows, { ...options, zoomCallback });
+    const graph = new Dygraph(element, rows, {...options, zoomCallback});
     this.all.push(graph);
     if (isTimed) this.timed.push(graph);
     return graph;
@@ -100,7 +108,7 @@ function addFigure(parent, title, note, className = '') {
 /** Rows [x, y1, y2, …] by rising x. A line has null where it has no sample, and NaN for a gap. */
 function mergeLines(lines, scaled) {
   const rows = new Map();
-  lines.forEach(({ x, y }, column) => x.forEach((position, i) => {
+  lines.forEach(({x, y}, column) => x.forEach((position, i) => {
     if (position === null) return;
     if (!rows.has(position)) rows.set(position, [position, ...lines.map(() => null)]);
     const value = y[i] === null ? NaN : scaled(y[i]);
@@ -131,7 +139,8 @@ function drawLevel(context, area, y) {
  * `limit`, {label, value}, is marked at both signs if it lies within the plot.
  */
 function drawChart(figure, plots, lines, options = {}) {
-  const { xLabel = 't', logarithmic = false, counts = false, fromZero = false, limit, digits = 6 } = options;
+  const {xLabel = 't', logarithmic = false, counts = false, fromZero = false, limit, digits = 6} =
+      options;
   const scaled = logarithmic ? (value) => Math.log10(Math.abs(value)) : (value) => value;
   const rows = mergeLines(lines, scaled);
   let [low, high] = extent(rows.flatMap((row) => row.slice(1)));
@@ -147,7 +156,7 @@ function drawChart(figure, plots, lines, options = {}) {
   const range = axisRange([low, high], logarithmic ? 0.02 : 0.06);
   if (counts) range[0] = 0;
   const levels = (limit ? [scaled(limit.value), scaled(-limit.value)] : [])
-      .filter((level) => level > range[0] && level < range[1]);
+                     .filter((level) => level > range[0] && level < range[1]);
 
   const colours = lines.map((line, i) => line.colour ?? colourOf(i));
   const legend = add(figure, 'div', 'legend');
@@ -156,24 +165,31 @@ function drawChart(figure, plots, lines, options = {}) {
   const plot = add(figure, 'div', 'plot');
   const readout = add(figure, 'p', 'readout');
 
-  const yTicks = logarithmic ? decadeTicks : (a, b, pixels) => linearTicks(a, b, pixels, 26, counts);
+  const yTicks =
+      logarithmic ? decadeTicks : (a, b, pixels) => linearTicks(a, b, pixels, 26, counts);
   const longestLabel = Math.max(...yTicks(...range, 400).map((tick) => tick.label.length));
-  const describe = (value, i) => Number.isFinite(value)
-      ? `   ${lines[i].label}: ${formatNumber(logarithmic ? 10 ** value : value, digits)}` : '';
-  plots.create(plot, rows, {
-    ...plotOptions(xLabel, { yTicks, yLabelWidth: Math.max(56, 7 * longestLabel + 4) }),
-    labels: ['x', ...lines.map((_, i) => `line ${i}`)],
-    colors: colours,
-    strokeWidth: rows.length > 1500 ? 1 : 1.5,
-    connectSeparatedPoints: true,
-    drawPoints: rows.length <= 25,
-    pointSize: 2,
-    valueRange: range,
-    underlayCallback: (context, area, graph) =>
-        levels.forEach((level) => drawLevel(context, area, graph.toDomYCoord(level))),
-    highlightCallback: (event, x, points, row) => {
-      readout.textContent = `${xLabel} = ${formatNumber(x, 9)}${rows[row].slice(1).map(describe).join('')}`;
-    },
-    unhighlightCallback: () => { readout.textContent = ''; },
-  }, xLabel === 't');
+  const describe = (value, i) => Number.isFinite(value) ?
+      `   ${lines[i].label}: ${formatNumber(logarithmic ? 10 ** value : value, digits)}` :
+      '';
+  plots.create(
+      plot, rows, {
+        ...plotOptions(xLabel, {yTicks, yLabelWidth: Math.max(56, 7 * longestLabel + 4)}),
+        labels: ['x', ...lines.map((_, i) => `line ${i}`)],
+        colors: colours,
+        strokeWidth: rows.length > 1500 ? 1 : 1.5,
+        connectSeparatedPoints: true,
+        drawPoints: rows.length <= 25,
+        pointSize: 2,
+        valueRange: range,
+        underlayCallback: (context, area, graph) =>
+            levels.forEach((level) => drawLevel(context, area, graph.toDomYCoord(level))),
+        highlightCallback: (event, x, points, row) => {
+          readout.textContent =
+              `${xLabel} = ${formatNumber(x, 9)}${rows[row].slice(1).map(describe).join('')}`;
+        },
+        unhighlightCallback: () => {
+          readout.textContent = '';
+        },
+      },
+      xLabel === 't');
 }

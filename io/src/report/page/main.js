@@ -2,9 +2,10 @@
 
 /** The settings in which the runs differ, if they are few enough for a table. */
 function differingKeys(settings) {
-  const keys = [...new Set(settings.flatMap((values) => [...values.keys()]))]
-      .filter((key) => key !== 'output.file')
-      .filter((key) => settings.some((values) => values.get(key) !== settings[0].get(key)));
+  const keys =
+      [...new Set(settings.flatMap((values) => [...values.keys()]))]
+          .filter((key) => key !== 'output.file')
+          .filter((key) => settings.some((values) => values.get(key) !== settings[0].get(key)));
   return keys.length <= 4 ? keys : keys.filter((key) => /kind|integrator|krylov|\.step$/.test(key));
 }
 
@@ -21,23 +22,26 @@ function addComparisonTable(parent, runs) {
     add(add(row, 'td'), 'span', `status ${run.status}`, run.status);
     for (const key of keys) add(row, 'td', '', settings[i].get(key) ?? '–');
     const known = factsOf(run);
-    for (const name of facts) add(row, 'td', '', known.find((fact) => fact.name === name)?.value ?? '–');
+    for (const name of facts)
+      add(row, 'td', '', known.find((fact) => fact.name === name)?.value ?? '–');
   });
 }
 
 function addComparison(parent, runs) {
   add(parent, 'h1', '', `${runs.length} runs compared`);
-  const { heading, cards } = addSection(parent, 'Energy drift');
+  const {heading, cards} = addSection(parent, 'Energy drift');
   const chart = add(cards, 'div', 'wide');
   addComparisonTable(cards, runs);
-  const lines = runs.map((run) => ({ x: [], y: [], ...monitorOf(run, 'energy_drift'), label: run.path }));
+  const lines =
+      runs.map((run) => ({x: [], y: [], ...monitorOf(run, 'energy_drift'), label: run.path}));
   const plots = new Plots();
   addChoices(heading, ['logarithmic', 'linear'], (chosen) => {
     const logarithmic = chosen === 0;
     plots.destroy();
     chart.replaceChildren();
-    const figure = addFigure(chart, logarithmic ? 'Magnitude of the drift' : 'Drift', DRIFT_NOTE, 'profiles');
-    drawChart(figure, plots, lines, { logarithmic, digits: 3 });
+    const figure =
+        addFigure(chart, logarithmic ? 'Magnitude of the drift' : 'Drift', DRIFT_NOTE, 'profiles');
+    drawChart(figure, plots, lines, {logarithmic, digits: 3});
   });
 }
 

@@ -4,13 +4,17 @@ const TOP_LEVEL = 254;
 const NOT_FINITE_COLOUR = [150, 150, 150];
 
 // Viridis (CC0), for values of one sign; and blue through white to red, for those of both.
-const SEQUENTIAL = [[68, 1, 84], [71, 45, 123], [59, 82, 139], [44, 114, 142], [33, 145, 140],
-                    [40, 174, 128], [94, 201, 98], [173, 220, 48], [253, 231, 37]];
-const DIVERGING = [[12, 44, 98], [36, 100, 172], [92, 160, 208], [182, 214, 232], [250, 250, 248],
-                   [248, 200, 170], [226, 128, 98], [184, 50, 50], [104, 8, 32]];
+const SEQUENTIAL = [
+  [68, 1, 84], [71, 45, 123], [59, 82, 139], [44, 114, 142], [33, 145, 140], [40, 174, 128],
+  [94, 201, 98], [173, 220, 48], [253, 231, 37]
+];
+const DIVERGING = [
+  [12, 44, 98], [36, 100, 172], [92, 160, 208], [182, 214, 232], [250, 250, 248], [248, 200, 170],
+  [226, 128, 98], [184, 50, 50], [104, 8, 32]
+];
 
 function gradient(stops) {
-  return Array.from({ length: 256 }, (_, i) => {
+  return Array.from({length: 256}, (_, i) => {
     const place = i / 255 * (stops.length - 1);
     const below = Math.min(Math.floor(place), stops.length - 2);
     return stops[below].map((from, c) => from + (place - below) * (stops[below + 1][c] - from));
@@ -24,26 +28,32 @@ function colourScale(images) {
   const size = Math.max(Math.abs(low), Math.abs(high));
   const hasBothSigns = Math.min(-low, high) >= 0.05 * size;
   [low, high] = axisRange(hasBothSigns ? [-size, size] : [low, high]);
-  return { low, high, colours: gradient(hasBothSigns ? DIVERGING : SEQUENTIAL) };
+  return {low, high, colours: gradient(hasBothSigns ? DIVERGING : SEQUENTIAL)};
 }
 
-function decodeImage({ low, high, levels }) {
+function decodeImage({low, high, levels}) {
   return Float64Array.from(atob(levels), (character) => {
     const share = character.charCodeAt(0) / TOP_LEVEL;
     return share > 1 ? NaN : drawable((1 - share) * low + share * high);
   });
 }
 
-/** The two pixels between whose centres, rising or falling, a position lies, and the second's weight. */
+/**
+ * The two pixels between whose centres, rising or falling, a position lies, and the second's
+ * weight.
+ */
 function locate(centres, position) {
   let [first, second] = [0, centres.length - 1];
   const rises = centres[second] > centres[first];
   while (second - first > 1) {
     const middle = (first + second) >> 1;
-    if ((centres[middle] <= position) === rises) first = middle; else second = middle;
+    if ((centres[middle] <= position) === rises)
+      first = middle;
+    else
+      second = middle;
   }
   const weight = (position - centres[first]) / (centres[second] - centres[first]) || 0;
-  return { first, second, weight: Math.max(0, Math.min(1, weight)) };
+  return {first, second, weight: Math.max(0, Math.min(1, weight))};
 }
 
 class PictureView {
@@ -63,14 +73,18 @@ class PictureView {
     const yRange = axisRange(extent(this.up.centres));
     if (picture.times) this.keepShape(plot, (right - left) / (yRange[1] - yRange[0]));
     this.graph = plots.create(plot, [[left, null], [right, null]], {
-      ...plotOptions(this.across.name, { grid: false }),
+      ...plotOptions(this.across.name, {grid: false}),
       ylabel: this.up.name,
       labels: ['x', 'y'],
       valueRange: yRange,
       underlayCallback: (context, area, graph) => this.paint(context, area, graph),
     });
-    plot.addEventListener('mousemove', (event) => { readout.textContent = this.describe(event); });
-    plot.addEventListener('mouseleave', () => { readout.textContent = ''; });
+    plot.addEventListener('mousemove', (event) => {
+      readout.textContent = this.describe(event);
+    });
+    plot.addEventListener('mouseleave', () => {
+      readout.textContent = '';
+    });
   }
 
   /** Gives x and y one scale, unless the domain is too slender to be seen so. */
@@ -83,13 +97,13 @@ class PictureView {
   }
 
   show(name, image, scale) {
-    Object.assign(this, { name, scale, values: decodeImage(image) });
+    Object.assign(this, {name, scale, values: decodeImage(image)});
     this.graph.updateOptions({});
   }
 
   locateAcross(x) {
     const place = locate(this.across.centres, x);
-    return this.isDiscrete ? { ...place, weight: Math.round(place.weight) } : place;
+    return this.isDiscrete ? {...place, weight: Math.round(place.weight)} : place;
   }
 
   valueAt(column, row) {
@@ -115,14 +129,16 @@ class PictureView {
     const canvas = document.createElement('canvas');
     [canvas.width, canvas.height] = [Math.ceil(area.w * density), Math.ceil(area.h * density)];
     const pixels = new ImageData(canvas.width, canvas.height);
-    const columns = Array.from({ length: canvas.width },
+    const columns = Array.from(
+        {length: canvas.width},
         (_, i) => this.locateAcross(graph.toDataXCoord(area.x + (i + 0.5) / density)));
-    const { low, high, colours } = this.scale;
+    const {low, high, colours} = this.scale;
     for (let j = 0, at = 0; j < canvas.height; ++j) {
       const row = locate(this.up.centres, graph.toDataYCoord(area.y + (j + 0.5) / density));
       for (const column of columns) {
         const level = Math.round(255 * (this.valueAt(column, row) - low) / (high - low));
-        const colour = Number.isNaN(level) ? NOT_FINITE_COLOUR : colours[Math.max(0, Math.min(255, level))];
+        const colour =
+            Number.isNaN(level) ? NOT_FINITE_COLOUR : colours[Math.max(0, Math.min(255, level))];
         for (let c = 0; c < 3; ++c) pixels.data[at++] = colour[c];
         pixels.data[at++] = 255;
       }
@@ -133,27 +149,31 @@ class PictureView {
   }
 
   paintBar(area) {
-    const { low, high, colours } = this.scale;
+    const {low, high, colours} = this.scale;
     this.bar.replaceChildren();
     this.bar.style.height = `${area.h}px`;
     const canvas = add(this.bar, 'canvas');
     [canvas.width, canvas.height] = [1, colours.length];
-    const bytes = Uint8ClampedArray.from([...colours].reverse().flatMap((colour) => [...colour, 255]));
+    const bytes =
+        Uint8ClampedArray.from([...colours].reverse().flatMap((colour) => [...colour, 255]));
     canvas.getContext('2d').putImageData(new ImageData(bytes, 1), 0, 0);
-    for (const { v, label } of linearTicks(low, high, area.h, 30)) {
+    for (const {v, label} of linearTicks(low, high, area.h, 30)) {
       add(this.bar, 'span', '', label).style.bottom = `${100 * (v - low) / (high - low)}%`;
     }
   }
 }
 
-/** Fills an element with a slider through `times` that calls show(index, rescales), at first too. */
+/**
+ * Fills an element with a slider through `times` that calls show(index, rescales), at first too.
+ */
 function fillPlayer(player, times, show) {
   const button = add(player, 'button', '', 'Play');
-  const slider = Object.assign(add(player, 'input'), { type: 'range', max: times.length - 1, value: 0 });
+  const slider =
+      Object.assign(add(player, 'input'), {type: 'range', max: times.length - 1, value: 0});
   slider.setAttribute('aria-label', 'Frame');
   const time = add(player, 'output');
   const label = add(player, 'label');
-  const rescales = Object.assign(add(label, 'input'), { type: 'checkbox' });
+  const rescales = Object.assign(add(label, 'input'), {type: 'checkbox'});
   label.append(' colours by frame');
 
   const update = () => {

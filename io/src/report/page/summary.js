@@ -1,8 +1,10 @@
-// What a run was and how it went, in words and figures. report.cpp and curves.hpp describe the data.
+// What a run was and how it went, in words and figures. report.cpp and curves.hpp describe the
+// data.
 
 const NOTICES = {
   running: 'This run was still going when the page was made. Make the report again to see more.',
-  killed: 'This run was killed. The page shows what it had written; sympex run --resume continues it.',
+  killed:
+      'This run was killed. The page shows what it had written; sympex run --resume continues it.',
   interrupted: 'This run was stopped before its end; sympex run --resume continues it.',
   failed: 'This run ended with an error. The page shows the steps before it.',
 };
@@ -11,7 +13,8 @@ const curvesOf = (run, group) => run.curves.filter((curve) => curve.group === gr
 const monitorOf = (run, name) => curvesOf(run, 'monitor').find((curve) => curve.name === name);
 
 /** The largest magnitude; NaN if a value is not finite. */
-const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value ?? NaN)), 0);
+const largest = (values) =>
+    values.reduce((most, value) => Math.max(most, Math.abs(value ?? NaN)), 0);
 
 /** The run file's values by "section.key". The stored text has one on each line. */
 function settingsOf(run) {
@@ -28,7 +31,7 @@ function settingsOf(run) {
 /** A positive setting as a chart's limit. */
 function limitOf(run, key) {
   const value = Number(settingsOf(run).get(key));
-  return value > 0 ? { value, label: `${key.split('.')[1]} ${formatNumber(value)}` } : undefined;
+  return value > 0 ? {value, label: `${key.split('.')[1]} ${formatNumber(value)}`} : undefined;
 }
 
 /** The times of the first and the last step; none for a run without records. */
@@ -43,21 +46,23 @@ function describeProblem(run) {
   const [start, end] = timeSpan(run);
   return [
     settings.get('problem.kind'),
-    run.grid.length > 1 ? `${run.grid.join(' × ')} points`
-                        : counted(run.size, run.grid.length === 1 ? 'point' : 'coordinate'),
+    run.grid.length > 1 ? `${run.grid.join(' × ')} points` :
+                          counted(run.size, run.grid.length === 1 ? 'point' : 'coordinate'),
     chosen('method.integrator'),
     chosen('method.krylov'),
     settings.has('time.step') && `step ${formatNumber(Math.abs(settings.get('time.step')))}`,
     end < start && 'backwards in time',
     `sympex ${run.version}`,
-  ].filter(Boolean).join('  ·  ');
+  ].filter(Boolean)
+      .join('  ·  ');
 }
 
 /** The largest drift in each half of the steps, which tells a bounded error from a growing one. */
-function describeHalves({ x, y }) {
+function describeHalves({x, y}) {
   if (x.length < 5) return '';
   const isEarly = (i) => 2 * Math.abs(x[i] - x[0]) <= Math.abs(x.at(-1) - x[0]);
-  const [early, late] = [true, false].map((half) => largest(y.filter((_, i) => isEarly(i) === half)));
+  const [early, late] =
+      [true, false].map((half) => largest(y.filter((_, i) => isEarly(i) === half)));
   return `by halves: ${formatNumber(early, 2)}, then ${formatNumber(late, 2)}`;
 }
 
@@ -68,24 +73,35 @@ function factsOf(run) {
   const planned = Number(settingsOf(run).get('time.end'));
   const fallsShort = run.status !== 'complete' && Number.isFinite(planned);
   const facts = [
-    { name: 'Time', value: `${formatNumber(start)} to ${formatNumber(end)}`,
-      detail: fallsShort ? `planned to ${formatNumber(planned)}` : '' },
-    { name: 'Steps', value: (run.records - 1).toLocaleString('en-US'), detail: counted(run.frames, 'frame') },
+    {
+      name: 'Time',
+      value: `${formatNumber(start)} to ${formatNumber(end)}`,
+      detail: fallsShort ? `planned to ${formatNumber(planned)}` : ''
+    },
+    {
+      name: 'Steps',
+      value: (run.records - 1).toLocaleString('en-US'),
+      detail: counted(run.frames, 'frame')
+    },
   ];
   const addFact = (series, name, value, detail) => {
     const curve = monitorOf(run, series);
-    if (curve) facts.push({ name, value: value(curve.y), detail: detail(curve) });
+    if (curve) facts.push({name, value: value(curve.y), detail: detail(curve)});
   };
   const fallbacks = monitorOf(run, 'krylov_fallbacks')?.y.at(-1) ?? 0;
-  addFact('energy', 'Initial energy', (y) => formatNumber(y[0], 7),
-          ({ y }) => `${formatNumber(y.at(-1), 7)} at last`);
+  addFact(
+      'energy', 'Initial energy', (y) => formatNumber(y[0], 7),
+      ({y}) => `${formatNumber(y.at(-1), 7)} at last`);
   addFact('energy_drift', 'Largest drift', (y) => formatNumber(largest(y), 2), describeHalves);
-  addFact('krylov_dimension', 'Largest basis', (y) => counted(largest(y), 'column'),
-          () => counted(fallbacks, 'fallback'));
-  addFact('error_estimate', 'Krylov error', (y) => formatNumber(y.at(-1), 2), () => 'estimated, relative');
+  addFact(
+      'krylov_dimension', 'Largest basis', (y) => counted(largest(y), 'column'),
+      () => counted(fallbacks, 'fallback'));
+  addFact(
+      'error_estimate', 'Krylov error', (y) => formatNumber(y.at(-1), 2),
+      () => 'estimated, relative');
   for (const [name, value] of Object.entries(run.numbers)) {
     const isPending = value === null && run.status !== 'complete';
-    facts.push({ name, value: isPending ? 'not known' : formatNumber(value, 9), detail: '' });
+    facts.push({name, value: isPending ? 'not known' : formatNumber(value, 9), detail: ''});
   }
   return facts;
 }
@@ -94,11 +110,13 @@ function noticesOf(run) {
   const notices = [NOTICES[run.status]];
   if (run.records === 0) notices.push('The file holds no state yet.');
   const overTime = run.curves.filter((curve) => curve.group !== 'profile');
-  const [first, last] = extent(overTime.map(({ x, y }) => x[y.indexOf(null)]));
+  const [first, last] = extent(overTime.map(({x, y}) => x[y.indexOf(null)]));
   if (first <= last) {
     const [start, end] = timeSpan(run);
-    notices.push(`Values that are not finite first appear at t = ${formatNumber(end < start ? last : first)}. ` +
-                 'They are gaps in the curves, and grey in the pictures.');
+    notices.push(
+        `Values that are not finite first appear at t = ${
+            formatNumber(end < start ? last : first)}. ` +
+        'They are gaps in the curves, and grey in the pictures.');
   }
   const limit = limitOf(run, 'monitor.max_drift');
   if (limit && monitorOf(run, 'energy_drift')?.y.some((drift) => Math.abs(drift) > limit.value)) {
@@ -116,7 +134,7 @@ function addSummary(parent, run) {
   for (const notice of noticesOf(run)) add(header, 'p', 'notice', notice);
   if (run.records === 0) return;
   const list = add(header, 'dl', 'card facts');
-  for (const { name, value, detail } of factsOf(run)) {
+  for (const {name, value, detail} of factsOf(run)) {
     const fact = add(list, 'div');
     add(fact, 'dt', '', name);
     add(fact, 'dd', 'value', value);

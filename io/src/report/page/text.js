@@ -8,7 +8,9 @@ function add(parent, tag, className = '', text = '') {
   return parent.appendChild(element);
 }
 
-/** Adds a button for each name, and calls choose(index) for the first and whenever one is pressed. */
+/**
+ * Adds a button for each name, and calls choose(index) for the first and whenever one is pressed.
+ */
 function addChoices(parent, names, choose) {
   const group = add(parent, 'div', 'choices');
   const buttons = names.map((name) => add(group, 'button', '', name));
@@ -37,7 +39,8 @@ function formatTicks(values) {
   if (!(step > 0)) return values.map((value) => formatNumber(value));
   const lastPlace = Math.floor(Math.log10(step) + 0.01);
   const firstPlace = Math.floor(Math.log10(largest));
-  const isPlain = firstPlace >= -2 && (firstPlace < 5 || lastPlace < firstPlace - 2) && firstPlace < 15;
+  const isPlain =
+      firstPlace >= -2 && (firstPlace < 5 || lastPlace < firstPlace - 2) && firstPlace < 15;
   return values.map((value) => {
     if (Math.abs(value) < step / 1e3) return '0';
     if (isPlain) return typeset(value.toFixed(Math.max(0, -lastPlace)));
