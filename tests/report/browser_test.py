@@ -117,3 +117,21 @@ def test_slider_shows_each_frame_the_right_way_up(view, browser, tmp_path):
                      "slider.dispatchEvent(new Event('input', {bubbles: true})); }")
     assert [redness(*corner) for corner in corners] == [0, -1, 0, 0]
     assert browser.evaluate("document.querySelector('output').textContent") == "t = 2.5"
+
+
+def test_zooming_out_restores_a_picture(view, browser, tmp_path):
+    write_result(tmp_path / "run.h5", [100, 140], [[1, 2], [3, 4]], axes=[[-7, 7]])
+    view("run.h5")
+    plot = "document.querySelector('.picture .plot')"
+    x, y = browser.evaluate(f"(({{x, y}}) => [x + 150, y + 100])({plot}.getBoundingClientRect())")
+
+    def ticks_after(*moves):
+        for kind, right, down, clicks in moves:
+            browser.call("Input.dispatchMouseEvent", type=f"mouse{kind}", button="left",
+                         x=x + right, y=y + down, clickCount=clicks)
+        return browser.evaluate(f"{plot}.innerText")
+
+    whole = ticks_after()
+    assert ticks_after(("Pressed", 0, 0, 1), ("Moved", 90, 0, 1), ("Released", 90, 0, 1)) != whole
+    click = [("Pressed", 0, 0, 1), ("Released", 0, 0, 1)]
+    assert ticks_after(*click, ("Pressed", 0, 0, 2), ("Released", 0, 0, 2)) == whole

@@ -50,11 +50,11 @@ function plotOptions(xLabel, {yTicks, yLabelWidth = 56, grid = true} = {}) {
   return {
     xlabel: xLabel,
     legend: 'never',
-    rightGap: 12,
+    rightGap: 20,
     xRangePad: 0.5,  // Without it, dygraphs drops the tick at the right end.
     axisLabelFontSize: 12,
     axes: {
-      x: {...axis, ticker: (a, b, pixels) => linearTicks(a, b, pixels, 52), axisLabelWidth: 80},
+      x: {...axis, ticker: (a, b, pixels) => linearTicks(a, b, pixels, 52), axisLabelWidth: 38},
       y: {
         ...axis,
         ticker: yTicks ?? ((a, b, pixels) => linearTicks(a, b, pixels, 26)),
@@ -78,13 +78,21 @@ class Plots {
   }
 
   create(element, rows, options, isTimed = false) {
-    const zoomCallback = (from, to) => {
+    const share = (dateWindow) => {
       for (const other of isTimed ? this.timed : []) {
-        if (other !== graph)
-          other.updateOptions({dateWindow: graph.isZoomed('x') ? [from, to] : null});
+        if (other !== graph) other.updateOptions({dateWindow});
       }
     };
-    const graph = new Dygraph(element, rows, {...options, zoomCallback});
+    // Dygraphs' own way of zooming out would forget the range of values.
+    const zoomOut = () => {
+      graph.updateOptions({dateWindow: null, valueRange: options.valueRange});
+      share(null);
+    };
+    const graph = new Dygraph(element, rows, {
+      ...options,
+      interactionModel: {...Dygraph.defaultInteractionModel, dblclick: zoomOut},
+      zoomCallback: (from, to) => share([from, to]),
+    });
     this.all.push(graph);
     if (isTimed) this.timed.push(graph);
     return graph;

@@ -27,6 +27,13 @@ function addComparisonTable(parent, runs) {
   });
 }
 
+/** The largest magnitude up to each sample, which shows a trend that oscillations would hide. */
+function runningPeak(line) {
+  let peak = 0;
+  const raise = (value) => peak = Math.max(peak, Math.abs(value));
+  return {...line, y: line.y.map((value) => value === null ? null : raise(value))};
+}
+
 function addComparison(parent, runs) {
   add(parent, 'h1', '', `${runs.length} runs compared`);
   const {heading, cards} = addSection(parent, 'Energy drift');
@@ -34,14 +41,18 @@ function addComparison(parent, runs) {
   addComparisonTable(cards, runs);
   const lines =
       runs.map((run) => ({x: [], y: [], ...monitorOf(run, 'energy_drift'), label: run.path}));
+  const views = [
+    {title: 'Largest so far', logarithmic: true, lines: lines.map(runningPeak)},
+    {title: 'Magnitude', logarithmic: true, lines},
+    {title: 'Signed', lines},
+  ];
   const plots = new Plots();
-  addChoices(heading, ['logarithmic', 'linear'], (chosen) => {
-    const logarithmic = chosen === 0;
+  addChoices(heading, views.map((view) => view.title), (chosen) => {
+    const view = views[chosen];
     plots.destroy();
     chart.replaceChildren();
-    const figure =
-        addFigure(chart, logarithmic ? 'Magnitude of the drift' : 'Drift', DRIFT_NOTE, 'profiles');
-    drawChart(figure, plots, lines, {logarithmic, digits: 3});
+    const figure = addFigure(chart, view.title, DRIFT_NOTE, 'profiles');
+    drawChart(figure, plots, view.lines, {...view, digits: 3});
   });
 }
 

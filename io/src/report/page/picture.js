@@ -89,7 +89,7 @@ class PictureView {
 
   /** Gives x and y one scale, unless the domain is too slender to be seen so. */
   keepShape(plot, ratio) {
-    const [axisWidth, axisHeight, tallest] = [74, 36, 400];
+    const [axisWidth, axisHeight, tallest] = [82, 36, 400];
     const shown = Math.max(0.4, Math.min(4, ratio));
     const height = Math.min(tallest, (plot.clientWidth - axisWidth) / shown);
     plot.style.height = `${Math.round(height + axisHeight)}px`;

@@ -109,8 +109,7 @@ function addSolution(parent, plots, run) {
   const addForGrid = [addCoordinateSolution, addLineSolution, addFilm, addFilm][run.grid.length];
   addForGrid(parent, plots, run);
   addCharts(
-      parent, plots, 'Control',
-      coordinateCharts(run, 'control', 'u = −R⁻¹Bᵀp at each frame', run.controls));
+      parent, plots, 'Control', coordinateCharts(run, 'control', 'At each frame', run.controls));
 }
 
 function energyCharts(run) {
