@@ -12,3 +12,5 @@ target_compile_options(sympex_krylov PRIVATE -fopenmp-simd -ffp-contract=fast -f
 if(OpenMP_CXX_FOUND)
   target_link_libraries(sympex_krylov PRIVATE OpenMP::OpenMP_CXX)
 endif()
+# Small dense products go to the BLAS, which picks its instruction set at run time.
+target_compile_definitions(sympex_krylov PRIVATE EIGEN_USE_BLAS)

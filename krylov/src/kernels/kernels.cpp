@@ -62,7 +62,8 @@ SYMPEX_VECTORIZED void add_all_products(Arrays columns, Arrays vectors, std::siz
 template <std::size_t Count>
 [[gnu::always_inline]] inline double add_columns(const double* const* columns,
                                                  const double* weights, double keep, double* y,
-                                                 std::size_t begin, std::size_t end) {
+                                                 const double* partner, std::size_t begin,
+                                                 std::size_t end) {
   std::array<const double*, group> x{};
   std::array<double, group> w{};
   for (std::size_t k = 0; k < Count; ++k) {
@@ -70,8 +71,8 @@ template <std::size_t Count>
     w[k] = weights[k];
   }
   if (keep == 0) std::fill(y + begin, y + end, 0.0);
-  double squares = 0;
-#pragma omp simd reduction(+ : squares)
+  double product = 0;
+#pragma omp simd reduction(+ : product)
   for (std::size_t i = begin; i < end; ++i) {
     double value = keep * y[i];
     if constexpr (Count > 0) value += w[0] * x[0][i];
@@ -79,42 +80,43 @@ template <std::size_t Count>
     if constexpr (Count > 2) value += w[2] * x[2][i];
     if constexpr (Count > 3) value += w[3] * x[3][i];
     y[i] = value;
-    squares += value * value;
+    product += value * partner[i];
   }
-  return squares;
+  return product;
 }
 
 SYMPEX_VECTORIZED double add_all_columns(Arrays columns, const double* weights, double keep,
-                                         Span<double* const> outputs, std::size_t begin,
-                                         std::size_t end) {
+                                         Span<double* const> outputs, const double* partner,
+                                         std::size_t begin, std::size_t end) {
   double total = 0;
   for (std::size_t from = begin; from < end; from += block) {
     const std::size_t to = std::min(end, from + block);
-    double squares = 0;
+    double product = 0;
     for (std::size_t i = 0; i == 0 || i < columns.size(); i += group) {
       const double kept = i == 0 ? keep : 1.0;
       const double* const* x = columns.data() + i;
       for (std::size_t j = outputs.size(); j-- > 0;) {
         const double* w = weights + i + j * columns.size();
+        const double* with = j == 0 && partner != nullptr ? partner : outputs[j];
         switch (columns.size() - i) {
           case 0:
-            squares = add_columns<0>(x, w, kept, outputs[j], from, to);
+            product = add_columns<0>(x, w, kept, outputs[j], with, from, to);
             break;
           case 1:
-            squares = add_columns<1>(x, w, kept, outputs[j], from, to);
+            product = add_columns<1>(x, w, kept, outputs[j], with, from, to);
             break;
           case 2:
-            squares = add_columns<2>(x, w, kept, outputs[j], from, to);
+            product = add_columns<2>(x, w, kept, outputs[j], with, from, to);
             break;
           case 3:
-            squares = add_columns<3>(x, w, kept, outputs[j], from, to);
+            product = add_columns<3>(x, w, kept, outputs[j], with, from, to);
             break;
           default:
-            squares = add_columns<4>(x, w, kept, outputs[j], from, to);
+            product = add_columns<4>(x, w, kept, outputs[j], with, from, to);
         }
       }
     }
-    total += squares;
+    total += product;
   }
   return total;
 }
@@ -161,10 +163,10 @@ void inner_products(Arrays columns, Arrays vectors, std::size_t length, View pro
 }
 
 double combine(Arrays columns, ConstView weights, double keep, Span<double* const> outputs,
-               std::size_t length) {
+               std::size_t length, const double* partner) {
   return sum_over_parts(
       length, columns.size() + outputs.size(), [&](std::size_t begin, std::size_t end) {
-        return add_all_columns(columns, weights.data(), keep, outputs, begin, end);
+        return add_all_columns(columns, weights.data(), keep, outputs, partner, begin, end);
       });
 }
 

@@ -14,9 +14,10 @@ using Arrays = Span<const double* const>;
 void inner_products(Arrays columns, Arrays vectors, std::size_t length, View products);
 
 /// With k = columns.size(): outputs[j] = keep·outputs[j] + Σᵢ weights[i + j·k] columns[i], reading
-/// each column once. Returns ‖outputs[0]‖². With keep = 0 the outputs may start as anything.
+/// each column once. With keep = 0 the outputs may start as anything.
+/// Returns the inner product of outputs[0] with `partner`, or else with itself.
 double combine(Arrays columns, ConstView weights, double keep, Span<double* const> outputs,
-               std::size_t length);
+               std::size_t length, const double* partner = nullptr);
 
 struct Term {
   double weight;

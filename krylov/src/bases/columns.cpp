@@ -1,0 +1,34 @@
+#include "bases/columns.hpp"
+
+#include <algorithm>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+#include "sympex/krylov/errors.hpp"
+
+namespace sympex::detail {
+
+void Columns::add_slab() {
+  constexpr std::size_t cache_line = 64;
+  constexpr std::size_t huge_page = std::size_t{2} << 20U;
+  // An odd number of cache lines apart, columns do not compete for the same cache sets.
+  const std::size_t stride = ((length_ * sizeof(double) / cache_line + 1) | 1U) * cache_line;
+  const std::size_t count = std::clamp<std::size_t>(8 * huge_page / stride, 1, 16);
+  const std::size_t alignment = count * stride >= huge_page ? huge_page : cache_line;
+  const std::size_t bytes = (count * stride + alignment - 1) / alignment * alignment;
+
+  std::unique_ptr<void, Free> slab(std::aligned_alloc(alignment, bytes));
+  if (!slab) throw NumericalError("the Krylov basis does not fit in memory; lower max_memory");
+#ifdef MADV_HUGEPAGE
+  // With small pages, first touching a column costs more than the arithmetic done on it.
+  if (alignment == huge_page) madvise(slab.get(), bytes, MADV_HUGEPAGE);
+#endif
+  for (std::size_t i = 0; i < count; ++i) {
+    columns_.push_back(static_cast<double*>(slab.get()) + i * stride / sizeof(double));
+  }
+  slabs_.push_back(std::move(slab));
+}
+
+}  // namespace sympex::detail

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "operators/pencil_solver.hpp"
+#include "sympex/krylov/operator.hpp"
+#include "sympex/krylov/options.hpp"
+
+namespace sympex::detail {
+
+/// An operator as the bases use it: its work is counted and its properties are found once.
+class CountedOperator {
+ public:
+  explicit CountedOperator(OperatorPtr hamiltonian)
+      : hamiltonian_(std::move(hamiltonian)),
+        second_order_(dynamic_cast<const SecondOrderOperator*>(hamiltonian_.get())),
+        global_size_(static_cast<std::size_t>(total(static_cast<double>(size())))) {}
+
+  const Operator& get() const { return *hamiltonian_; }
+
+  /// Null unless H = [0 M⁻¹; -K 0].
+  const SecondOrderOperator* second_order() const { return second_order_; }
+
+  std::size_t size() const { return hamiltonian_->size(); }
+  std::size_t global_size() const { return global_size_; }
+
+  void apply(ConstView x, View y) {
+    ++report.products;
+    hamiltonian_->apply(x, y);
+  }
+
+  void apply_stiffness(ConstView x, View y) {
+    ++report.products;
+    second_order_->apply_stiffness(x, y);
+  }
+
+  void solve(const Solver& solver, Span<const View> vectors, double accuracy) {
+    ++report.solves;
+    solver.solve(vectors, accuracy);
+  }
+
+  void sum(View values) {
+    ++report.reductions;
+    hamiltonian_->sum(values);
+  }
+
+  double total(double local) {
+    sum({&local, 1});
+    return local;
+  }
+
+  /// The squares of the balancing weights.
+  const std::vector<double>& metric() {
+    if (metric_.empty()) {
+      metric_ = hamiltonian_->balance();
+      for (double& weight : metric_) weight *= weight;
+    }
+    return metric_;
+  }
+
+  double spectral_radius() {
+    if (!radius_) radius_ = detail::spectral_radius(*hamiltonian_);
+    return *radius_;
+  }
+
+  double product_cost() {
+    if (!product_cost_) product_cost_ = hamiltonian_->product_cost();
+    return *product_cost_;
+  }
+
+  double growth_bound() {
+    if (!growth_) growth_ = std::min(hamiltonian_->growth_bound(), spectral_radius());
+    return *growth_;
+  }
+
+  /// The work since it was last taken.
+  KrylovReport report;
+
+ private:
+  OperatorPtr hamiltonian_;
+  const SecondOrderOperator* second_order_;
+  std::size_t global_size_;
+  std::vector<double> metric_;
+  std::optional<double> radius_, growth_, product_cost_;
+};
+
+}  // namespace sympex::detail

@@ -1,0 +1,200 @@
+#include "bases/split_basis.hpp"
+
+#include <cmath>
+#include <numeric>
+
+namespace sympex::detail {
+
+SplitBasis::SplitBasis(CountedOperator& hamiltonian)
+    : hamiltonian_(hamiltonian),
+      parts_(*hamiltonian.second_order()),
+      z_(hamiltonian.size() / 2),
+      scratch_(hamiltonian.size() / 2) {}
+
+void SplitBasis::start(const Terms& terms, const Recipe& recipe) {
+  recipe_ = recipe;
+  const auto used = std::min(static_cast<Index>(count()), stiffness_.rows());
+  stiffness_.topLeftCorner(used, used).setZero();
+  scale_.clear();
+  projected_ = 0;
+  solves_next_ = true;
+  for (std::size_t k = 0; k < term_count; ++k) {
+    Coordinates& start = projection_.start[k];
+    start.setZero(terms[k].empty() ? 0 : 2 * term_count, 2);
+    if (terms[k].empty()) continue;
+    for (const Index half : {0, 1}) {
+      kernels::copy(half == 0 ? terms[k].q() : terms[k].p(), candidate());
+      if (half == 1) parts_.solve_mass(candidate());
+      if (append()) removed_.push_back(1 / scale_.back());
+      std::copy(removed_.begin(), removed_.end(), start.col(half).data());
+    }
+  }
+  block_ = count();
+  product_heads_.resize(block_);
+  std::iota(product_heads_.begin(), product_heads_.end(), 0);
+  solve_heads_ = product_heads_;
+  if (recipe_.poles == Poles::products) grow();
+}
+
+void SplitBasis::grow() {
+  if (recipe_.poles == Poles::products) {
+    const std::size_t first_new = count();
+    while (projected_ < first_new) lanczos_step(projected_++);
+    product_heads_.resize(count() - first_new);
+    return;
+  }
+  const std::size_t before = count();
+  if (solves_next_) solve_step();
+  if (count() == before) product_step();
+  solves_next_ = recipe_.poles == Poles::shifted || !solves_next_;
+  if (2 * count() == hamiltonian_.global_size()) product_heads_.clear();
+}
+
+// The band Lanczos step β z_new = M⁻¹Kzⱼ - Σᵢ Tᵢⱼ zᵢ. Above the diagonal Tᵢⱼ is known by symmetry.
+// The others are found one by one, each from what the last left, which keeps the recurrence stable.
+void SplitBasis::lanczos_step(std::size_t j) {
+  const std::size_t next = count();
+  reserve_square(stiffness_, next + 1);
+  auto column = stiffness_.col(static_cast<Index>(j));
+  hamiltonian_.apply_stiffness(z_[j], candidate());
+  parts_.solve_mass(candidate());
+
+  const std::size_t first = j - std::min(j, block_);
+  weights_.assign(column.data() + first, column.data() + j);
+  double found = subtract(first, scale_[j], j);
+  for (std::size_t i = j; i < next; ++i) {
+    stiffness_(static_cast<Index>(j), static_cast<Index>(i)) = column[static_cast<Index>(i)] =
+        found;
+    weights_.assign(1, found);
+    found = subtract(i, 1, i + 1);
+  }
+  Squares squares{column.squaredNorm() + found, found};
+  if (recipe_.reorthogonalize) {
+    removed_.assign(next, 0.0);
+    squares.after = orthogonalize(0).after;
+    if (squares.after < found / 4) squares.after = orthogonalize(0).after;
+  }
+  if (!accept(squares)) return;
+  stiffness_(static_cast<Index>(j), static_cast<Index>(next)) = column[static_cast<Index>(next)] =
+      1 / scale_.back();
+}
+
+void SplitBasis::product_step() {
+  Heads heads;
+  for (const std::size_t head : product_heads_) {
+    hamiltonian_.apply_stiffness(z_[head], candidate());
+    parts_.solve_mass(candidate());
+    kernels::update(candidate(), scale_[head], {});
+    if (append()) heads.push_back(count() - 1);
+  }
+  product_heads_ = heads;
+  if (solve_heads_.empty()) solve_heads_ = heads;
+}
+
+void SplitBasis::solve_step() {
+  if (solve_heads_.empty()) return;
+  const std::size_t first = count();
+  std::vector<View> right_sides;
+  for (const std::size_t head : solve_heads_) {
+    right_sides.push_back(z_[first + right_sides.size()]);
+    kernels::update(right_sides.back(), 0, {{scale_[head], times_mass(z_[head])}});
+  }
+  // factorize() is final in SecondOrderOperator, so its solvers are of this one type.
+  const Solver& pencil = static_cast<const PencilSolver&>(*recipe_.solver).pencil();
+  hamiltonian_.solve(pencil, right_sides, recipe_.solve_accuracy);
+  solve_heads_.clear();
+  for (std::size_t i = 0; i < right_sides.size(); ++i) {
+    z_.swap(count(), first + i);
+    if (append()) solve_heads_.push_back(count() - 1);
+  }
+}
+
+ConstView SplitBasis::times_mass(ConstView x) {
+  if (parts_.has_unit_mass()) return x;
+  parts_.apply_mass(x, scratch_[0]);
+  return scratch_[0];
+}
+
+double SplitBasis::subtract(std::size_t first, double keep, std::size_t partner) {
+  const View x = candidate();
+  for (std::size_t i = 0; i < weights_.size(); ++i) weights_[i] *= -scale_[first + i];
+  double product = kernels::combine(z_.range(first, first + weights_.size()), weights_, keep,
+                                    std::array{x.data()}, x.size(), z_[partner].data());
+  if (!parts_.has_unit_mass()) product = kernels::dot(z_[partner], times_mass(x));
+  return hamiltonian_.total(product) * (partner < count() ? scale_[partner] : 1.0);
+}
+
+SplitBasis::Squares SplitBasis::orthogonalize(std::size_t first) {
+  const ConstView image = times_mass(candidate());
+  weights_.resize(count() + 1 - first);
+  kernels::inner_products(z_.range(first, count() + 1), std::array{image.data()}, image.size(),
+                          weights_);
+  hamiltonian_.sum(weights_);
+  const double before = weights_.back();
+  weights_.pop_back();
+  if (weights_.empty() || before == 0) return {before, before};
+  for (std::size_t i = first; i < count(); ++i) removed_[i] += weights_[i - first] *= scale_[i];
+  return {before, subtract(first, 1, count())};
+}
+
+bool SplitBasis::append() {
+  // The latest columns take nearly all of the candidate, so one sweep over the rest will do.
+  removed_.assign(count(), 0.0);
+  const std::size_t recent = 2 * block_ * (recipe_.poles == Poles::extended ? 2 : 1);
+  Squares whole = orthogonalize(count() - std::min(count(), recent));
+  for (int pass = 0; pass < 3 && count() > 0 && whole.after > 0; ++pass) {
+    const Squares squares = orthogonalize(0);
+    whole.after = squares.after;
+    if (squares.after > squares.before / 4) break;
+  }
+  return accept(whole);
+}
+
+bool SplitBasis::accept(Squares squares) {
+  if (!std::isfinite(squares.before)) throw NumericalError("a product or solve with H overflowed");
+  const bool is_orthogonal = recipe_.reorthogonalize || recipe_.poles != Poles::products;
+  if (is_orthogonal && 2 * count() == hamiltonian_.global_size()) return false;
+  if (!(squares.after > dependent * dependent * squares.before)) return false;
+  scale_.push_back(1 / std::sqrt(squares.after));
+  return true;
+}
+
+const Projection& SplitBasis::project() {
+  reserve_square(stiffness_, count());
+  // Computed from K itself, T is right whatever the accuracy of the solves.
+  while (recipe_.poles != Poles::products && projected_ < count()) {
+    const std::size_t last = std::min(count(), projected_ + 4);
+    for (std::size_t j = projected_; j < last; ++j) {
+      hamiltonian_.apply_stiffness(z_[j], scratch_[j - projected_]);
+    }
+    weights_.resize(last * (last - projected_));
+    kernels::inner_products(z_.range(0, last), scratch_.range(0, last - projected_), z_.length(),
+                            weights_);
+    hamiltonian_.sum(weights_);
+    for (std::size_t j = projected_; j < last; ++j) {
+      for (std::size_t i = 0; i <= j; ++i) {
+        stiffness_(static_cast<Index>(i), static_cast<Index>(j)) =
+            stiffness_(static_cast<Index>(j), static_cast<Index>(i)) =
+                scale_[i] * scale_[j] * weights_[i + (j - projected_) * last];
+      }
+    }
+    projected_ = last;
+  }
+  projection_.matrix = stiffness_.topLeftCorner(count(), projected_);
+  return projection_;
+}
+
+void SplitBasis::combine(const Coordinates& c, View y) {
+  // Early in a long step the later columns have no weight yet.
+  const Eigen::RowVector2d negligible = epsilon * epsilon * c.cwiseAbs().colwise().maxCoeff();
+  Index rows = c.rows();
+  while (rows > 1 && (c.row(rows - 1).array().abs() <= negligible.array()).all()) --rows;
+  const Coordinates weights =
+      Eigen::Map<const Eigen::VectorXd>(scale_.data(), rows).asDiagonal() * c.topRows(rows);
+  const kernels::Arrays columns = z_.range(0, static_cast<std::size_t>(rows));
+
+  kernels::combine(columns, weights, 0, std::array{y.q().data(), y.p().data()}, z_.length());
+  kernels::copy(times_mass(y.p()), y.p());
+}
+
+}  // namespace sympex::detail

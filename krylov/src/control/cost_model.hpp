@@ -1,0 +1,44 @@
+#pragma once
+
+#include "control/plan.hpp"
+
+namespace sympex::detail {
+
+/// Predicts work, in the rough nanoseconds of SolveCost, from sizes and counts alone.
+class CostModel {
+ public:
+  CostModel(CountedOperator& hamiltonian, bool is_split, const Task& task)
+      : is_split_(is_split),
+        block_(static_cast<double>(is_split ? task.halves : task.terms)),
+        local_(static_cast<double>(hamiltonian.global_size()) /
+               static_cast<double>(2 * hamiltonian.get().rank_count())),
+        product_(hamiltonian.product_cost() + 200) {}
+
+  /// Lanczos takes a pair for every two radians that the fastest mode turns, however smooth the
+  /// state.
+  double lanczos_pairs(double radians) const { return (is_split_ ? 0.57 : 0.75) * radians + 5; }
+
+  double lanczos(double pairs) const {
+    return block_ * pairs * (is_split_ ? product_ + local_ : 2 * product_ + 30 * local_);
+  }
+
+  /// A basis with solves, after this many steps.
+  double shifted(double steps, double solve) const {
+    const double pairs = block_ * steps;
+    const double sweeps = (is_split_ ? 0.25 : 3) * local_ * pairs * (pairs + 8);
+    const double decompositions = (5 * pairs + 300) * pairs * pairs;
+    return pairs * (2 * product_ + (is_split_ ? 1 : 2) * solve) + sweeps + decompositions;
+  }
+
+  double steps_of(std::size_t dimension) const {
+    return static_cast<double>(dimension) / (is_split_ ? 2 * block_ : 2);
+  }
+
+ private:
+  bool is_split_;
+  double block_;
+  double local_;
+  double product_;
+};
+
+}  // namespace sympex::detail

@@ -1,0 +1,167 @@
+#include "control/spectral_action.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "operators/checks.hpp"
+#include "projected/dense.hpp"
+#include "sympex/krylov/detail/kernels.hpp"
+#include "sympex/krylov/detail/message.hpp"
+
+namespace sympex::detail {
+namespace {
+
+/// f(tHₘ)c₀ for the leading part of a projection; `undecided` as in sign_times().
+Coordinates evaluate(MatrixFunction f, double t, const Projection& projection, Index size,
+                     int undecided = 1) {
+  const Coordinates start = resized(projection.start[0], size);
+  if (f == MatrixFunction::sign) {
+    return sign_times(std::copysign(1.0, t) * projection.first_order(size), start.reshaped(),
+                      undecided)
+        .reshaped(size, start.cols());
+  }
+  // cos(tH) is the top left block of exp [0 I; -t²H² 0], and for pairs H² = diag(-T, -T).
+  const Eigen::MatrixXd matrix = projection.matrix.topLeftCorner(size, size);
+  Eigen::MatrixXd generator = Eigen::MatrixXd::Zero(2 * size, 2 * size);
+  if (projection.in_pairs) {
+    generator.topRightCorner(size, size).setIdentity();
+    generator.bottomLeftCorner(size, size) = t * t * matrix;
+  } else {
+    generator.topRightCorner(size, size) = t * matrix;
+    generator.bottomLeftCorner(size, size) = -t * matrix;
+  }
+  return exponential(generator).topLeftCorner(size, size) * start;
+}
+
+double distance(const Projection& projection, const Coordinates& c, const Coordinates& other) {
+  const double relative =
+      projection.norms(c - resized(other, c.rows()))[1] / projection.norms(c)[1];
+  return std::isfinite(relative) ? relative : infinity;
+}
+
+/// What cos leaves unsolved of y'' = -H²y, which shows a basis from products that has stalled.
+double cos_residual(const Projection& projection, const Coordinates& c, double t) {
+  const Index ahead = projection.matrix.rows() - projection.size();
+  Coordinates residual = Coordinates::Zero(projection.matrix.rows(), c.cols());
+  residual.bottomRows(ahead) = projection.matrix.bottomRows(ahead) * c;
+  const double time = projection.in_pairs
+                          ? std::min(t * t, std::abs(t) / projection.frequency_bound(c.rows()))
+                          : std::abs(t);
+  return time * projection.norms(residual)[1] / projection.norms(c)[1];
+}
+
+}  // namespace
+
+double SpectralAction::apply(MatrixFunction f, double t, ConstView u, View y, double tolerance) {
+  const double size = hamiltonian_.total(kernels::sum_of_magnitudes(u));
+  if (!std::isfinite(size)) require_finite(u, "the vector");
+  if (size == 0) {
+    kernels::copy(u, y);
+    return 0;
+  }
+  const double unit = std::ldexp(1, std::clamp(std::ilogb(size), -1000, 1000));
+  std::vector<double> scaled(u.size());
+  kernels::update(scaled, 0, {{1 / unit, u}});
+
+  double estimate = in_one_basis(f, t, scaled, y, tolerance);
+  const bool may_divide = f == MatrixFunction::cos && options_.substeps && options_.dimension == 0;
+  for (std::size_t steps = 4; may_divide && std::isinf(estimate) && steps <= 4096; steps *= 4) {
+    estimate = cos_in_steps(t, steps, scaled, y, tolerance);
+  }
+  if (std::isinf(estimate)) {
+    throw NumericalError(
+        f == MatrixFunction::sign
+            ? "sign(H)u does not converge: H may have eigenvalues on or near the imaginary axis; "
+              "try the method 'heks', a larger max_dimension or a looser tolerance"
+            : "cos(tH)u does not converge, or grows until it overflows; shorten the time");
+  }
+  kernels::update(y, unit, {});
+  if (!std::isfinite(hamiltonian_.total(kernels::sum_of_magnitudes(y)))) {
+    throw NumericalError(message(name_of(f), "(tH)u grows until it overflows; shorten the time"));
+  }
+  return estimate;
+}
+
+// cos((k+1)A)u = 2cos(A)cos(kA)u - cos((k-1)A)u, in which errors grow like k².
+double SpectralAction::cos_in_steps(double t, std::size_t steps, ConstView u, View y,
+                                    double tolerance) {
+  const auto count = static_cast<double>(steps);
+  std::vector<double> before(u.size(), 0.0);
+  std::vector<double> now(u.begin(), u.end());
+  double largest = 0;
+  for (std::size_t k = 0; k < steps; ++k) {
+    const double size = hamiltonian_.total(kernels::sum_of_magnitudes(now));
+    if (!(size < 1e120)) throw NumericalError("cos(tH)u grows too large; shorten the time");
+    largest = std::max(largest, in_one_basis(MatrixFunction::cos, t / count, now, y,
+                                             std::max(tolerance / (count * count), 1e-14)));
+    if (std::isinf(largest)) return infinity;
+    kernels::update(before, -1, {{k == 0 ? 1.0 : 2.0, y}});
+    before.swap(now);
+  }
+  kernels::copy(now, y);
+  return largest * count;
+}
+
+double SpectralAction::in_one_basis(MatrixFunction f, double t, ConstView u, View y,
+                                    double tolerance) {
+  const Task task{f == MatrixFunction::cos ? Task::Kind::cos : Task::Kind::sign, std::abs(t)};
+  std::optional<Plan> plan = strategy_.choose(task);
+  while (plan) {
+    try {
+      return with_plan(*plan, f, t, u, y, tolerance);
+    } catch (const Breakdown& breakdown) {
+      plan = strategy_.recover(*plan, task, breakdown.what());
+    }
+  }
+  return infinity;
+}
+
+double SpectralAction::with_plan(const Plan& plan, MatrixFunction f, double t, ConstView u, View y,
+                                 double tolerance) {
+  const bool is_fixed = options_.dimension != 0;
+  Basis& basis = slot_.start(hamiltonian_, plan, {u});
+  grow_to(basis, is_fixed ? plan.limit : 8, plan.limit);
+  Coordinates earlier;
+  double earlier_change = infinity;
+  for (;;) {
+    const Projection& projection = basis.project();
+    const Coordinates c = evaluate(f, t, projection, projection.size());
+    const Index smaller = projection.size() - 4 / projection.width();
+    if (earlier.size() == 0 && smaller > 0) earlier = evaluate(f, t, projection, smaller);
+    const double change = earlier.size() != 0 ? distance(projection, c, earlier) : infinity;
+
+    // Where changes shrink slowly, all those still to come add up to more than the last.
+    double estimate = change / std::max(0.02, 1 - std::sqrt(change / earlier_change));
+    if (f == MatrixFunction::cos) estimate = std::max(estimate, cos_residual(projection, c, t));
+    if (basis.is_invariant()) estimate = c.allFinite() ? 0 : infinity;
+    const double rounding =
+        projection.defect * projection.norm_without_cancellation(c) / projection.norms(c)[1];
+    const bool has_settled = estimate <= tolerance + 50 * rounding;
+    if (f == MatrixFunction::sign && (has_settled || is_fixed)) {
+      const double ambiguity = distance(projection, c, evaluate(f, t, projection, c.rows(), -1));
+      if (ambiguity > 1e-6 && has_settled && (basis.is_invariant() || basis.dimension() > 40)) {
+        throw NumericalError("sign(H) is not defined, as H has eigenvalues on the imaginary axis");
+      }
+      estimate = std::max(estimate, ambiguity);
+    }
+
+    if (is_fixed ? c.allFinite() : estimate <= tolerance + 50 * rounding) {
+      if (!is_fixed && rounding > std::max(tolerance / 50, 1e-14) &&
+          plan.family != Family::orthogonal) {
+        throw Breakdown("the J-orthogonal basis is too ill conditioned for the tolerance");
+      }
+      basis.combine(c, y);
+      count_basis(hamiltonian_.report, plan, basis);
+      return std::min(1.0, estimate + rounding);
+    }
+    if (!grow_to(basis, basis.dimension() + std::max<std::size_t>(4, basis.dimension() / 16 * 4),
+                 plan.limit)) {
+      if (plan.family == Family::orthogonal) return infinity;
+      throw Breakdown("the J-orthogonal basis does not converge");
+    }
+    earlier = c;
+    earlier_change = change;
+  }
+}
+
+}  // namespace sympex::detail

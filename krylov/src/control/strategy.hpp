@@ -1,0 +1,70 @@
+#pragma once
+
+#include <optional>
+#include <set>
+#include <string>
+
+#include "control/cost_model.hpp"
+#include "control/plan.hpp"
+
+namespace sympex::detail {
+
+/// Chooses the basis, its shift and its size limit, and learns from how each one did.
+class Strategy {
+ public:
+  Strategy(CountedOperator& hamiltonian, const KrylovOptions& options)
+      : hamiltonian_(hamiltonian), options_(options) {}
+
+  /// The time that coming tasks will cover in all, if known; a factorisation may pay over it.
+  void expect(double duration) { expected_ = duration; }
+
+  Plan choose(const Task& task);
+
+  /// A sturdier plan after a breakdown, if there is one.
+  std::optional<Plan> recover(const Plan& failed, const Task& task, const std::string& cause);
+
+  /// The plan's basis of this dimension covered the time `reached`. Returns true if the next choice
+  /// for the same task may differ.
+  bool learn(const Plan& plan, const Task& task, std::size_t dimension, double reached);
+
+ private:
+  KrylovMethod cheapest_method(const Task& task);
+  Plan plan_for(KrylovMethod method, const Task& task);
+  void attach_solver(Plan& plan, const Task& task);
+  double shift_for(const Task& task);
+  SolverPtr solver_for(double shift);
+  bool can_split(const Task& task) const;
+  std::size_t hard_limit(Family family, const Task& task) const;
+  std::size_t limit_for(const Plan& plan, const Task& task);
+  CostModel costs(const Task& task) { return {hamiltonian_, can_split(task), task}; }
+  double radians(const Task& task) { return task.time * hamiltonian_.spectral_radius(); }
+
+  /// Logs the message that `text()` gives, the first time that this topic comes up.
+  template <class Text>
+  void say_once(std::string_view topic, const Text& text) {
+    if (options_.log && said_.insert(topic).second) options_.log(LogLevel::info, text());
+  }
+
+  CountedOperator& hamiltonian_;
+  const KrylovOptions& options_;
+  std::set<std::string_view> said_;
+
+  double expected_ = 0;
+  double shift_ = 0;
+  bool has_solves_ = true;
+  bool is_singular_ = false;
+  std::optional<SolveCost> solve_cost_;
+  bool has_factored_ = false;
+  double missed_savings_ = 0;  // what solves would have saved so far, had they been set up
+
+  /// The last shifted basis, and the work of Lanczos since.
+  struct Trial {
+    double cost;
+    double time;
+    bool hit_limit;
+    double lanczos_since;
+  };
+  std::optional<Trial> trial_;
+};
+
+}  // namespace sympex::detail

@@ -1,0 +1,235 @@
+#include "control/trajectory.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "operators/checks.hpp"
+#include "sympex/krylov/detail/kernels.hpp"
+#include "sympex/krylov/detail/message.hpp"
+
+namespace sympex::detail {
+
+void Trajectory::start(double t, const Terms& terms, const Budget& budget) {
+  t_ = t;
+  budget_ = budget;
+  for (std::size_t k = 0; k < term_count; ++k) {
+    if (!terms[k].empty()) storage_[k].resize(terms[k].size());
+    kernels::copy(terms[k], storage_[k]);
+    terms_[k] = terms[k].empty() ? ConstView() : storage_[k];
+  }
+  unit_ = 1;
+  begin_ = end_ = error_ = standing_ = rounding_ = 0;
+  has_segment_ = may_amplify_ = false;
+}
+
+void Trajectory::state_at(double s, View y) {
+  while (!has_segment_ || s > end_) {
+    if (has_segment_) end_segment();
+    begin_segment();
+  }
+  evaluate(s - begin_, y);
+  if (unit_ == 1) return;
+  kernels::update(y, unit_, {});
+  const bool is_finite = std::all_of(y.begin(), y.end(), [](double x) { return std::isfinite(x); });
+  if (hamiltonian_.total(is_finite ? 0 : 1) > 0) throw_overflow(s);
+}
+
+// Drops the terms that are zero, and brings the others near 1 if they are far from it.
+Task Trajectory::prepare_terms() {
+  std::array<double, 2 * term_count> sizes{};
+  for (std::size_t k = 0; k < term_count; ++k) {
+    if (terms_[k].empty()) continue;
+    sizes[2 * k] = kernels::sum_of_magnitudes(terms_[k].q());
+    sizes[2 * k + 1] = kernels::sum_of_magnitudes(terms_[k].p());
+  }
+  hamiltonian_.sum(sizes);
+  const double size = std::accumulate(sizes.begin(), sizes.end(), 0.0);
+  if (!std::isfinite(size)) {
+    for (const ConstView term : terms_) require_finite(term, "the vector");
+    if (std::isnan(size)) throw InputError("the vector is not finite");
+  }
+  const bool is_extreme = size > 1e30 || (size > 0 && size < 1e-30);
+  const double factor = is_extreme ? std::ldexp(1, -std::clamp(std::ilogb(size), -1000, 1000)) : 1;
+  unit_ /= factor;
+  if (std::isinf(unit_)) throw_overflow(begin_);
+
+  Task task{Task::Kind::flow, std::abs(t_) * (1 - begin_), 0, 0};
+  for (std::size_t k = 0; k < term_count; ++k) {
+    const std::size_t halves = (sizes[2 * k] > 0 ? 1 : 0) + (sizes[2 * k + 1] > 0 ? 1 : 0);
+    if (halves == 0) terms_[k] = {};
+    if (halves != 0 && is_extreme) kernels::update(storage_[k], factor, {});
+    task.halves += halves;
+    task.terms += halves != 0 ? 1 : 0;
+  }
+  return task;
+}
+
+void Trajectory::begin_segment() {
+  has_segment_ = true;
+  piece_count_ = 0;
+  is_increment_ = false;
+  const Task task = prepare_terms();
+  end_ = 1;
+  if (task.terms == 0) return;
+
+  Plan plan = strategy_.choose(task);
+  for (int attempt = 0; attempt < 12; ++attempt) {
+    double span = 0;
+    std::string cause;
+    try {
+      span = build_pieces(plan, task);
+      if (span == 0) cause = "the J-orthogonal basis does not converge";
+    } catch (const Breakdown& breakdown) {
+      cause = breakdown.what();
+    }
+    if (span > 0) return accept_segment(plan, task, span);
+
+    const bool broke_down = piece_count_ == 0;
+    if (!broke_down && strategy_.learn(plan, task, plan.limit, 0) && options_.substeps) {
+      plan = strategy_.choose(task);
+    } else if (const std::optional<Plan> sturdier = strategy_.recover(plan, task, cause)) {
+      plan = *sturdier;
+    } else {
+      break;
+    }
+  }
+  throw_unreachable(plan);
+}
+
+double Trajectory::build_pieces(const Plan& plan, const Task& task) {
+  piece_count_ = 0;
+  Goal goal{t_, 1 - begin_, budget_.error, budget_.allowance, budget_.noise_growth};
+  // One basis for x' = Hx + b is cheaper than two, and conserves that system's energy.
+  is_increment_ =
+      plan.family != Family::split && task.terms == 2 && !terms_[0].empty() && !terms_[1].empty();
+  try {
+    if (plan.family == Family::split) return build_piece(plan, terms_, goal);
+    if (is_increment_) {
+      const Terms increment = as_increment(goal);
+      return increment[1].empty() ? goal.span : build_piece(plan, increment, goal);
+    }
+    goal.rate /= static_cast<double>(task.terms);
+    for (std::size_t k = 0; k < term_count && goal.span > 0; ++k) {
+      Terms alone;
+      alone[k] = terms_[k];
+      if (!alone[k].empty()) goal.span = build_piece(plan, alone, goal);
+    }
+    return goal.span;
+  } catch (const Breakdown&) {
+    piece_count_ = 0;
+    throw;
+  }
+}
+
+// exp(A)x + φ₁(A)b = x + φ₁(A)(Ax + b).
+Terms Trajectory::as_increment(Goal& goal) {
+  const ConstView x = terms_[0];
+  scratch_.resize(x.size());
+  next_state_.resize(x.size());
+  const View rate = scratch_;
+  hamiltonian_.apply(x, rate);
+  kernels::multiply(hamiltonian_.metric(), x, next_state_);
+  std::array<double, 3> sums{kernels::dot(x.q(), rate.p()) - kernels::dot(x.p(), rate.q()),
+                             kernels::dot(x, next_state_)};
+  kernels::update(rate, t_, {{1, terms_[1]}});
+  sums[2] = kernels::sum_of_magnitudes(rate);
+  hamiltonian_.sum(sums);
+  goal.reference = Norms(std::abs(sums[0]), sums[1]).sqrt();
+  return {ConstView(), sums[2] > 1e-100 ? rate : View()};
+}
+
+double Trajectory::build_piece(const Plan& plan, const Terms& terms, Goal goal) {
+  Piece& piece = pieces_[piece_count_++];
+  Basis& basis = piece.slot.start(hamiltonian_, plan, terms);
+  if (options_.dimension != 0) {
+    piece.reach = take_as_it_is(basis, plan, goal, hamiltonian_.spectral_radius());
+    return goal.span;
+  }
+  goal.first_check = first_check(plan, std::abs(t_) * goal.span);
+  piece.reach = converge(basis, plan, goal, hamiltonian_.spectral_radius());
+
+  const bool has_alternative = plan.family == Family::heks || plan.family == Family::pairs;
+  if (has_alternative && piece.reach.rounding > std::max(goal.allowance / 2, 1e-13) &&
+      basis.project().defect > 100 * epsilon) {
+    throw Breakdown("the J-orthogonal basis is too ill conditioned for the tolerance");
+  }
+  return options_.substeps || piece.reach.span == goal.span ? piece.reach.span : 0;
+}
+
+std::size_t Trajectory::first_check(const Plan& plan, double time) const {
+  if (plan.method != last_.method) return 0;
+  const double share = is_held_ ? 1 : std::min(1.0, 0.4 + 0.7 * time / last_.time);
+  return static_cast<std::size_t>(share * static_cast<double>(last_.dimension));
+}
+
+void Trajectory::accept_segment(const Plan& plan, const Task& task, double span) {
+  if (span < 1 - begin_) end_ = begin_ + span;
+  const double time = std::abs(t_) * span;
+  for (std::size_t i = 0; i < piece_count_; ++i) {
+    Basis& basis = pieces_[i].slot.get();
+    const Reach& reach = pieces_[i].reach;
+    count_basis(hamiltonian_.report, plan, basis);
+    error_ += reach.error;
+    standing_ = std::max(standing_, reach.standing);
+    rounding_ = std::hypot(rounding_, reach.rounding);
+    const double harmless_rate = 1 / std::abs(t_);
+    may_amplify_ =
+        may_amplify_ || (plan.family == Family::heks && !plan.recipe.reorthogonalize) ||
+        (hamiltonian_.growth_bound() > harmless_rate && basis.project().may_grow(harmless_rate));
+
+    const bool had_room = !is_held_ && reach.error < 1e-3 * budget_.error * span + epsilon;
+    last_ = {plan.method, basis.dimension() - (had_room ? basis.stride() : 0), time};
+  }
+  strategy_.learn(plan, task, last_.dimension, end_ == 1 ? task.time : time);
+}
+
+// The later terms are the Taylor coefficients of a forcing polynomial, which moves on with time.
+void Trajectory::end_segment() {
+  const double span = end_ - begin_;
+  next_state_.resize(hamiltonian_.size());
+  evaluate(span, next_state_);
+  storage_[0].swap(next_state_);
+  terms_[0] = storage_[0];
+  for (std::size_t k = 1; k < term_count; ++k) {
+    double weight = 1;
+    for (std::size_t j = k + 1; j < term_count; ++j) {
+      weight *= span / static_cast<double>(j - k);
+      if (terms_[j].empty()) continue;
+      storage_[k].resize(hamiltonian_.size());
+      kernels::update(storage_[k], terms_[k].empty() ? 0 : 1, {{weight, terms_[j]}});
+      terms_[k] = storage_[k];
+    }
+  }
+  begin_ = end_;
+}
+
+void Trajectory::evaluate(double s, View y) {
+  if (piece_count_ == 0) kernels::update(y, 0, {});
+  if (piece_count_ > 1) scratch_.resize(y.size());
+  for (std::size_t i = 0; i < piece_count_; ++i) {
+    const Coordinates c = pieces_[i].reach.flow->at(s);
+    if (!(c.allFinite() && c.cwiseAbs().maxCoeff() < 1e290)) throw_overflow(begin_ + s);
+    pieces_[i].slot.get().combine(c, i == 0 ? y : View(scratch_));
+    if (i > 0) kernels::update(y, 1, {{1, scratch_}});
+  }
+  if (is_increment_) kernels::update(y, 1, {{1, terms_[0]}});
+}
+
+void Trajectory::throw_unreachable(const Plan& plan) const {
+  throw NumericalError(message(
+      "the Krylov approximation does not converge to the tolerance ", options_.tolerance,
+      " within ", plan.limit, " columns", options_.substeps ? ", even in short sub-steps" : "",
+      "; ", options_.substeps ? "" : "allow sub-steps, ",
+      options_.method == KrylovMethod::automatic ? "" : "choose the method 'auto', ",
+      "raise max_dimension or max_memory, or loosen the tolerance"));
+}
+
+void Trajectory::throw_overflow(double s) const {
+  throw NumericalError(message("the solution grows exponentially and overflows within a time of ",
+                               std::abs(t_) * s, ": H has eigenvalues with a positive real part",
+                               options_.dimension != 0 ? ", or the dimension is too small" : "",
+                               "; shorten the time"));
+}
+
+}  // namespace sympex::detail

@@ -1,0 +1,95 @@
+#include <cmath>
+
+#include "projected/small_flow.hpp"
+
+namespace sympex::detail {
+namespace {
+
+using Stumpff = std::array<double, term_count + 1>;
+
+/// The Stumpff functions Σⱼ (-x)ʲ/(2j + k)!: cos √x, sin(√x)/√x, (1 - cos √x)/x and so on.
+Stumpff stumpff(double x) {
+  constexpr Stumpff inverse_factorial{1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120};
+  Stumpff value{};
+  if (std::abs(x) < 4) {  // the recurrence is stable downwards here, and upwards beyond
+    for (std::size_t k = value.size() - 2; k < value.size(); ++k) {
+      double sum = 1;
+      for (std::size_t n = k + 22; n > k; n -= 2)
+        sum = 1 - x * sum / static_cast<double>(n * (n - 1));
+      value[k] = sum * inverse_factorial[k];
+    }
+    for (std::size_t k = value.size() - 2; k-- > 0;) {
+      value[k] = inverse_factorial[k] - x * value[k + 2];
+    }
+    return value;
+  }
+  const double root = std::sqrt(std::abs(x));
+  value[0] = x > 0 ? std::cos(root) : std::cosh(root);
+  value[1] = (x > 0 ? std::sin(root) : std::sinh(root)) / root;
+  for (std::size_t k = 2; k < value.size(); ++k) {
+    value[k] = (inverse_factorial[k - 2] - value[k - 2]) / x;
+  }
+  return value;
+}
+
+}  // namespace
+
+ModalFlow::ModalFlow(const Projection& projection, Index size, double t, double span)
+    : modes_(
+          symmetric_modes(projection.matrix.topLeftCorner(size, size), 1 / (t * t * span * span))),
+      diagonal_(projection.matrix.diagonal().head(size).cwiseAbs()),
+      t_(t) {
+  for (std::size_t k = 0; k < term_count; ++k) {
+    if (projection.start[k].size() == 0) continue;
+    start_[k] = modes_.vectors.transpose().lazyProduct(resized(projection.start[k], size));
+  }
+}
+
+Coordinates ModalFlow::at(double s) {
+  const double time = t_ * s;
+  Coordinates modal = Coordinates::Zero(modes_.values.size(), 2);
+  for (Index i = 0; i < modal.rows(); ++i) {
+    const double stiffness = modes_.values[i];
+    const Stumpff value = stumpff(stiffness * time * time);
+    double power = 1;
+    for (std::size_t k = 0; k < term_count; ++k, power *= s) {
+      if (start_[k].size() == 0) continue;
+      const double position = power * start_[k](i, 0);
+      const double velocity = power * start_[k](i, 1);
+      modal(i, 0) += value[k] * position + time * value[k + 1] * velocity;
+      modal(i, 1) += value[k] * velocity - stiffness * time * value[k + 1] * position;
+    }
+  }
+  return modes_.vectors.lazyProduct(modal);
+}
+
+Eigen::ArrayXd ModalFlow::energies(const Coordinates& c) const {
+  const Coordinates modal = modes_.vectors.transpose().lazyProduct(c);
+  return modes_.values.array().abs() * modal.col(0).array().square() +
+         modal.col(1).array().square();
+}
+
+Coordinates ModalFlow::without_faint_modes(const Coordinates& difference, const Coordinates& c,
+                                           double amplitude) const {
+  const Eigen::ArrayXd energy = energies(c);
+  double room = amplitude * amplitude;
+  Index kept = energy.size();
+  while (kept > 0 && modes_.values[kept - 1] > 0 && (room -= energy[kept - 1]) >= 0) --kept;
+  const auto slow = modes_.vectors.leftCols(kept);
+  const Coordinates modal = slow.transpose().lazyProduct(difference);
+  return slow.lazyProduct(modal);
+}
+
+double ModalFlow::amplitude_above(const Coordinates& c, double frequency) const {
+  return std::sqrt((modes_.values.array() > frequency * frequency).select(energies(c), 0).sum());
+}
+
+double ModalFlow::phase_noise(const Coordinates& c, double s) const {
+  // An eigenvalue moves by the rounding of those entries on which its eigenvector has weight.
+  const Eigen::ArrayXd moved = epsilon * (modes_.vectors.cwiseAbs2().transpose() * diagonal_);
+  const double time = std::abs(t_ * s);
+  const Eigen::ArrayXd phase = time * moved / (2 * modes_.values.array().abs().sqrt() + 4 / time);
+  return std::sqrt((phase.min(1).square() * energies(c)).sum());
+}
+
+}  // namespace sympex::detail

@@ -1,0 +1,62 @@
+#include "projected/projection.hpp"
+
+#include <cmath>
+
+#include "projected/dense.hpp"
+
+namespace sympex::detail {
+namespace {
+
+double root_of_form(const Eigen::MatrixXd& form, const Coordinates& c) {
+  const Coordinates padded = resized(c, form.rows() / c.cols());
+  const Eigen::Map<const Eigen::VectorXd> flat(padded.data(), padded.size());
+  return std::sqrt(std::abs(flat.dot(form * flat)));
+}
+
+}  // namespace
+
+Norms Projection::norms(const Coordinates& c) const {
+  Norms found(0, c.col(0).norm());
+  if (gram.size() != 0) {
+    // The quadratic form loses half of the digits where the columns cancel.
+    found[1] = std::max(root_of_form(gram, c), 1e-8 * norm_without_cancellation(c));
+  }
+  if (energy.size() != 0) {
+    found[0] = root_of_form(energy, c);
+  } else if (in_pairs && is_symmetric) {
+    const Index m = std::min(c.rows(), size());
+    const auto position = c.col(0).head(m);
+    const double elastic = position.dot(matrix.topLeftCorner(m, m) * position);
+    found[0] = std::sqrt(std::abs(elastic) + c.col(1).squaredNorm());
+  }
+  return found;
+}
+
+double Projection::norm_without_cancellation(const Coordinates& c) const {
+  if (gram.size() == 0) return c.col(0).norm();
+  const Coordinates padded = resized(c, gram.rows() / c.cols());
+  return std::sqrt(padded.reshaped().cwiseAbs2().dot(gram.diagonal()));
+}
+
+double Projection::frequency_bound(Index size) const {
+  const double norm = matrix.topLeftCorner(size, size).cwiseAbs().colwise().sum().maxCoeff();
+  return in_pairs ? std::sqrt(norm) : norm;
+}
+
+bool Projection::may_grow(double rate) const {
+  if (!in_pairs) return energy.size() == 0;
+  if (!is_symmetric) return true;
+  Eigen::MatrixXd shifted = matrix.topRows(size());
+  shifted.diagonal().array() += rate * rate + 100 * epsilon * shifted.diagonal().maxCoeff();
+  return !factor_cholesky(shifted);
+}
+
+Eigen::MatrixXd Projection::first_order(Index size) const {
+  if (!in_pairs) return matrix.topLeftCorner(size, size);
+  Eigen::MatrixXd full = Eigen::MatrixXd::Zero(2 * size, 2 * size);
+  full.topRightCorner(size, size).setIdentity();
+  full.bottomLeftCorner(size, size) = -matrix.topLeftCorner(size, size);
+  return full;
+}
+
+}  // namespace sympex::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "projected/dense.hpp"
+#include "projected/projection.hpp"
+
+namespace sympex::detail {
+
+/// The projected solution c(s) = Σₖ sᵏφₖ(s·t·Hₘ)cₖ, where Hₘ is the leading part of a projection
+/// and the cₖ are its start vectors. It solves c' = tHₘc + Σₖ cₖsᵏ⁻¹/(k-1)! from c₀.
+class SmallFlow {
+ public:
+  virtual ~SmallFlow() = default;
+
+  /// Not finite after an overflow.
+  virtual Coordinates at(double s) = 0;
+};
+
+/// The cheapest of the flows below that suits s up to `span`.
+std::unique_ptr<SmallFlow> make_small_flow(const Projection& projection, Index size, double t,
+                                           double span);
+
+/// By Taylor series in short strides: cheap where tHₘ is small or banded, and where the values of s
+/// come in ascending order.
+class SeriesFlow : public SmallFlow {
+ public:
+  SeriesFlow(const Projection& projection, Index size, double t);
+
+  Coordinates at(double s) override;
+
+  /// The longest advance in s that one series makes.
+  double stride() const { return stride_; }
+
+ private:
+  void multiply(const double* x, double* y) const;
+  void advance(double length);
+
+  struct Diagonal {
+    Index row;  // of its first entry
+    Index column;
+    Eigen::VectorXd values;
+  };
+
+  std::vector<Diagonal> diagonals_;
+  std::array<Coordinates, term_count> start_;
+  bool in_pairs_;
+  double t_;
+  double stride_;
+  double position_ = 0;
+  Coordinates current_, term_, next_term_;
+};
+
+/// By the eigenvectors of a symmetric T: any s costs the same, and energy is conserved to rounding.
+class ModalFlow : public SmallFlow {
+ public:
+  ModalFlow(const Projection& projection, Index size, double t, double span);
+
+  Coordinates at(double s) override;
+
+  /// `difference`, less its part in the fastest modes: as many of them as together hold no more
+  /// than `amplitude` of c, in the energy norm.
+  Coordinates without_faint_modes(const Coordinates& difference, const Coordinates& c,
+                                  double amplitude) const;
+
+  /// The energy norm of the part of c that is faster than `frequency`.
+  double amplitude_above(const Coordinates& c, double frequency) const;
+
+  /// The energy norm of the error in c(s) from rounding in the entries of T.
+  double phase_noise(const Coordinates& c, double s) const;
+
+ private:
+  Eigen::ArrayXd energies(const Coordinates& c) const;
+
+  Modes modes_;
+  Eigen::VectorXd diagonal_;
+  std::array<Coordinates, term_count> start_;  // in the modes
+  double t_;
+};
+
+}  // namespace sympex::detail

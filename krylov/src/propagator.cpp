@@ -1,0 +1,340 @@
+#include "sympex/krylov/propagator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "control/spectral_action.hpp"
+#include "control/trajectory.hpp"
+#include "kernels/noise.hpp"
+#include "operators/checks.hpp"
+#include "sympex/krylov/detail/kernels.hpp"
+#include "sympex/krylov/detail/message.hpp"
+
+namespace sympex {
+
+using detail::Budget;
+using detail::message;
+using detail::Terms;
+using detail::Trajectory;
+
+namespace {
+
+using Vector = std::vector<double>;
+
+/// How much tighter a second computation is made, so that it shows the error of the first.
+constexpr double tightening = 1.0 / 50;
+
+/// The same vector as another rounding of it would be.
+Vector jittered(ConstView x, std::uint64_t seed) {
+  Vector result = kernels::noise(x.size(), seed);
+  for (std::size_t i = 0; i < x.size(); ++i) result[i] = x[i] * (1 + detail::epsilon * result[i]);
+  return result;
+}
+
+Budget budget_of(double tolerance) {
+  return {tolerance / 2, tolerance / 4};
+}
+
+double estimate_of(const Trajectory& trajectory) {
+  return trajectory.truncation() + trajectory.standing() + trajectory.rounding();
+}
+
+}  // namespace
+
+class Propagator::Engine {
+ public:
+  Engine(OperatorPtr hamiltonian, KrylovOptions options)
+      : options_(std::move(options)), hamiltonian_(std::move(hamiltonian)) {}
+
+  /// Σₖ sᵏφₖ(s·tH)uₖ at each of the ascending `shares` s.
+  KrylovReport flow(double t, const Terms& terms, ConstView shares, Span<const View> y) {
+    check(t, terms, y);
+    if (t == 0) {
+      for (const View result : y) at_time_zero(terms, result);
+      return take_report(0);
+    }
+    const auto compute = [&](const Terms& from, Span<const View> to, const Budget& budget) {
+      trajectory_.start(t, from, budget);
+      for (std::size_t i = 0; i < shares.size(); ++i) trajectory_.state_at(shares[i], to[i]);
+      return estimate_of(trajectory_);
+    };
+    if (planned_ > 0) {
+      Budget budget = budget_of(options_.tolerance);
+      budget.error *= std::min(1.0, std::abs(t) / planned_);
+      budget.noise_growth = std::sqrt(++actions_);
+      compute(terms, y, budget);
+      return take_report(added_error());
+    }
+    return verified(terms, y, [&](const Terms& from, Span<const View> to, double tolerance) {
+      const double estimate = compute(from, to, budget_of(tolerance));
+      return std::pair(estimate, trajectory_.may_amplify());
+    });
+  }
+
+  KrylovReport cos_or_sign(MatrixFunction f, double t, ConstView u, View y) {
+    check(t, {u}, std::array{y});
+    if (t == 0 && f == MatrixFunction::sign) throw InputError("sign(tH) is not defined for t = 0");
+    if (t == 0) return flow(0, {u}, {}, std::array{y});
+    return verified({u}, std::array{y},
+                    [&](const Terms& from, Span<const View> to, double tolerance) {
+                      return std::pair(spectral_.apply(f, t, from[0], to[0], tolerance), true);
+                    });
+  }
+
+  Terms with_load(double t, ConstView x, ConstView b) {
+    if (x.empty()) require_size(x);
+    load_.resize(b.size());
+    kernels::update(load_, 0, {{t, b}});
+    return {x, load_};
+  }
+
+  void start(ConstView x, ConstView b, double end) {
+    const Terms terms = with_load(end, x, b);
+    check(end, terms, {});
+    initial_.assign(x.begin(), x.end());
+    trajectory_.start(end, terms, budget_of(options_.tolerance));
+    strategy_.expect(std::abs(end));
+    reading_ = Reading{end};
+  }
+
+  KrylovReport state_at(double t, View y) {
+    if (!reading_) throw InputError("state_at() needs start() before it");
+    require_size(y);
+    const double share = t == reading_->end ? 1 : t / reading_->end;
+    if (!(share >= reading_->share && share <= 1)) {
+      throw InputError(message("state_at() takes times in order from 0 to ", reading_->end,
+                               ", but got ", t, " after ", reading_->share * reading_->end));
+    }
+    reading_->share = share;
+    if (t == 0) {
+      at_time_zero({initial_}, y);
+      return take_report(0);
+    }
+    trajectory_.state_at(share, y);
+    if (!trajectory_.may_amplify() || options_.dimension != 0) {
+      if (!reading_->has_twin) return take_report(estimate_of(trajectory_));
+    } else if (!reading_->has_twin) {
+      // How growing modes amplify errors shows in a second, looser solution run beside the first.
+      reading_->has_twin = true;
+      const double tolerance = options_.tolerance * tightening;
+      twin_.start(reading_->end, {jittered(initial_, 1), load_}, budget_of(tolerance));
+      trajectory_.start(reading_->end, {initial_, load_}, budget_of(tolerance * tightening));
+      trajectory_.state_at(share, y);
+    }
+    other_.resize(y.size());
+    twin_.state_at(share, other_);
+    return take_report(std::max(estimate_of(trajectory_), distance(y, other_)));
+  }
+
+  void plan(double duration) {
+    if (!(duration >= 0 && std::isfinite(duration))) {
+      throw InputError(message("the duration must be finite and not negative, but is ", duration));
+    }
+    planned_ = duration;
+    standing_ = rounding_ = 0;
+    strategy_.expect(duration);
+  }
+
+  void hold_dimension(bool hold) { trajectory_.hold_dimension(hold); }
+
+  void require_size(ConstView vector) const {
+    if (vector.size() == hamiltonian_.size()) return;
+    throw InputError(message("H has ", hamiltonian_.size(), " rows, but a vector has ",
+                             vector.size(), " entries"));
+  }
+
+ private:
+  void check(double t, const Terms& terms, Span<const View> y) {
+    reading_.reset();
+    if (!std::isfinite(t)) throw InputError(message("the time must be finite, but is ", t));
+    for (const ConstView term : terms) {
+      if (!term.empty()) require_size(term);
+    }
+    for (const View result : y) require_size(result);
+  }
+
+  void at_time_zero(const Terms& terms, View y) {
+    other_.assign(y.size(), 0.0);
+    double factorial = 1;
+    for (std::size_t k = 0; k < terms.size(); factorial *= static_cast<double>(++k)) {
+      detail::require_finite(terms[k], "the vector");
+      if (!terms[k].empty()) kernels::update(other_, 1, {{1 / factorial, terms[k]}});
+    }
+    kernels::copy(other_, y);
+  }
+
+  /// Runs compute(terms, y, tolerance), which gives an estimate and whether H may amplify errors.
+  /// If so, no estimate from within can be trusted, and it is run again, tighter and from another
+  /// rounding of the input, until two results agree.
+  template <class Compute>
+  KrylovReport verified(const Terms& given, Span<const View> y, const Compute& compute) {
+    if (options_.dimension != 0) return take_report(compute(given, y, options_.tolerance).first);
+    Terms terms;
+    for (std::size_t k = 0; k < terms.size(); ++k) {  // y may be one of them
+      inputs_[k].assign(given[k].begin(), given[k].end());
+      terms[k] = inputs_[k];
+    }
+    double tolerance = options_.tolerance;
+    auto [estimate, is_doubtful] = compute(terms, y, tolerance);
+    const bool may_amplify = is_doubtful;
+    for (std::uint64_t round = 1; is_doubtful && (round < 3 || tolerance > 1e-15); ++round) {
+      std::vector<Vector> earlier;
+      for (const View result : y) earlier.emplace_back(result.begin(), result.end());
+      std::array<Vector, detail::term_count> shaken;
+      for (std::size_t k = 0; k < terms.size(); ++k)
+        terms[k] = shaken[k] = jittered(inputs_[k], round);
+      tolerance *= tightening;
+      estimate = compute(terms, y, tolerance).first;
+      for (std::size_t i = 0; i < y.size(); ++i) {
+        estimate = std::max(estimate, distance(y[i], earlier[i]));
+      }
+      is_doubtful = estimate > options_.tolerance;
+    }
+    if (!(estimate <= 4 * options_.tolerance)) {
+      hamiltonian_.report = {};
+      throw NumericalError(message(
+          "the tolerance ", options_.tolerance, " is below the rounding floor of about ", estimate,
+          may_amplify ? ", as growing modes or an ill-conditioned H amplify rounding errors" : "",
+          "; loosen the tolerance or shorten the time"));
+    }
+    return take_report(estimate);
+  }
+
+  /// ‖y - other‖/‖y‖ in the norm that balances H.
+  double distance(ConstView y, ConstView other) {
+    const double size = hamiltonian_.total(kernels::sum_of_magnitudes(y));
+    const Vector& metric = hamiltonian_.metric();
+    std::array<double, 2> squares{};
+    for (std::size_t i = 0; i < y.size() && size > 0; ++i) {
+      squares[0] += metric[i] * std::pow((y[i] - other[i]) / size, 2);
+      squares[1] += metric[i] * std::pow(y[i] / size, 2);
+    }
+    hamiltonian_.sum(squares);
+    return squares[0] == 0 ? 0 : std::sqrt(squares[0] / squares[1]);
+  }
+
+  /// What the last action adds to the error of a planned run. Rounding adds up at random.
+  double added_error() {
+    const double before = standing_ + rounding_;
+    standing_ = std::max(standing_, trajectory_.standing());
+    rounding_ = std::hypot(rounding_, trajectory_.rounding());
+    return trajectory_.truncation() + standing_ + rounding_ - before;
+  }
+
+  KrylovReport take_report(double estimate) {
+    KrylovReport report = std::exchange(hamiltonian_.report, {});
+    if (report.bases == 0) report.method = options_.method;
+    report.error_estimate = estimate;
+    return report;
+  }
+
+  KrylovOptions options_;
+  detail::CountedOperator hamiltonian_;
+  detail::Strategy strategy_{hamiltonian_, options_};
+  Trajectory trajectory_{hamiltonian_, strategy_, options_};
+  Trajectory twin_{hamiltonian_, strategy_, options_};
+  detail::SpectralAction spectral_{hamiltonian_, strategy_, options_};
+
+  double planned_ = 0, actions_ = 0, standing_ = 0, rounding_ = 0;
+
+  struct Reading {
+    double end;
+    double share = 0;
+    bool has_twin = false;
+  };
+  std::optional<Reading> reading_;
+  Vector initial_, load_, other_;
+  std::array<Vector, detail::term_count> inputs_;
+};
+
+Propagator::Propagator(OperatorPtr hamiltonian, KrylovOptions options) {
+  if (!hamiltonian) throw InputError("the operator is null");
+  options.validate();
+  engine_ = std::make_unique<Engine>(std::move(hamiltonian), std::move(options));
+}
+
+Propagator::Propagator(Propagator&&) noexcept = default;
+Propagator& Propagator::operator=(Propagator&&) noexcept = default;
+Propagator::~Propagator() = default;
+
+KrylovReport Propagator::apply(MatrixFunction f, double t, ConstView u, View y) {
+  return apply(f, std::vector{t}, u, std::vector{y});
+}
+
+KrylovReport Propagator::apply(MatrixFunction f, const Vector& times, ConstView u,
+                               const std::vector<View>& y) {
+  engine_->require_size(u);
+  detail::require_finite(times, "the time");
+  if (times.size() != y.size()) {
+    throw InputError(message("there are ", times.size(), " times but ", y.size(), " results"));
+  }
+  const Vector kept = times.size() > 1 ? Vector(u.begin(), u.end()) : Vector();
+  if (!kept.empty()) u = kept;  // it may be one of the results
+
+  KrylovReport report;
+  if (f == MatrixFunction::cos || f == MatrixFunction::sign) {
+    for (std::size_t i = 0; i < y.size(); ++i) report += engine_->cos_or_sign(f, times[i], u, y[i]);
+    return report;
+  }
+  const auto k = static_cast<std::size_t>(f);
+  Terms terms;
+  terms[k] = u;
+  std::vector<std::size_t> order(times.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](std::size_t a, std::size_t b) { return std::abs(times[a]) < std::abs(times[b]); });
+  for (const int sign : {-1, 0, 1}) {
+    Vector shares;
+    std::vector<View> results;
+    for (const std::size_t i : order) {
+      if ((times[i] > 0) - (times[i] < 0) != sign) continue;
+      shares.push_back(times[i]);
+      results.push_back(y[i]);
+    }
+    if (results.empty()) continue;
+    const double longest = shares.back();
+    for (double& share : shares) share = sign == 0 ? 1 : share / longest;
+    report += engine_->flow(longest, terms, shares, results);
+    for (std::size_t i = 0; i + 1 < results.size() && k > 0; ++i) {
+      kernels::update(results[i], std::pow(shares[i], -static_cast<double>(k)), {});
+    }
+  }
+  return report;
+}
+
+KrylovReport Propagator::apply_sum(double t, const std::vector<ConstView>& u, View y) {
+  Terms terms;
+  if (u.size() > terms.size()) {
+    throw InputError(message("a sum has at most ", terms.size(), " terms, not ", u.size()));
+  }
+  std::copy(u.begin(), u.end(), terms.begin());
+  return engine_->flow(t, terms, std::array{1.0}, std::array{y});
+}
+
+KrylovReport Propagator::advance(double t, ConstView x, ConstView b, View y) {
+  return engine_->flow(t, engine_->with_load(t, x, b), std::array{1.0}, std::array{y});
+}
+
+void Propagator::start(ConstView x, ConstView b, double end) {
+  engine_->start(x, b, end);
+}
+
+KrylovReport Propagator::state_at(double t, View y) {
+  return engine_->state_at(t, y);
+}
+
+void Propagator::plan(double duration) {
+  engine_->plan(duration);
+}
+
+void Propagator::hold_dimension(bool hold) {
+  engine_->hold_dimension(hold);
+}
+
+KrylovReport apply(const OperatorPtr& hamiltonian, MatrixFunction f, double t, ConstView u, View y,
+                   const KrylovOptions& options) {
+  return Propagator(hamiltonian, options).apply(f, t, u, y);
+}
+
+}  // namespace sympex
