@@ -49,14 +49,14 @@ Integrator resolve_integrator(Integrator integrator, const System& system);
 struct StepReport {
   KrylovReport krylov;
   std::size_t forces = 0;  ///< Evaluations of the force.
-  double work = 0;         ///< ∫ ∂U/∂t dt over the step, if the stepper was asked to track it.
+  double work = 0;  ///< ∫ ∂U/∂t dt over the step, if the stepper was asked to track it.
 };
 
 /// Takes single steps of one scheme with one linear part. Use one per thread.
 class Stepper {
  public:
   /// Until plan() is called, the tolerance holds for each step alone.
-  Stepper(Integrator integrator, OperatorPtr hamiltonian, KrylovOptions options = {});
+  Stepper(Integrator integrator, OperatorPtr hamiltonian, const KrylovOptions& options = {});
   Stepper(Stepper&&) noexcept;
   Stepper& operator=(Stepper&&) noexcept;
   ~Stepper();

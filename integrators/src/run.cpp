@@ -1,0 +1,219 @@
+#include "sympex/integrators/run.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "state_checks.hpp"
+#include "sympex/krylov/propagator.hpp"
+
+namespace sympex {
+namespace {
+
+using detail::message;
+
+/// Advances x from one time of the grid to the next.
+using Advance = std::function<StepReport(View x, double from, double to)>;
+
+/// A linear system needs no steps: its states are read from bases that serve for many of them.
+Advance along_trajectory(const System& system, ConstView initial, double start,
+                         const RunOptions& options) {
+  auto propagator = std::make_shared<Propagator>(system.linear_part(), options.krylov);
+  std::vector<double> load(system.remainder() == Remainder::none ? 0 : initial.size());
+  if (!load.empty()) system.force(initial, start, load);
+  propagator->start(initial, load, options.time.end - start);
+  return [&system, propagator, start, error = 0.0](View x, double /*from*/, double to) mutable {
+    StepReport report{propagator->state_at(to - start, x)};
+    system.project(x, to);
+    report.krylov.error_estimate -= std::exchange(error, report.krylov.error_estimate);
+    return report;
+  };
+}
+
+Advance by_steps(const System& system, Integrator integrator, const RunOptions& options) {
+  auto stepper = std::make_shared<Stepper>(integrator, system.linear_part(), options.krylov);
+  stepper->plan(std::abs(options.time.end - options.time.start));
+  return [&system, stepper](View x, double from, double to) {
+    const double parts =
+        std::max(1.0, std::ceil(std::abs(to - from) / system.projection_interval()));
+    if (parts > 1e12) throw NumericalError("the step needs too many projections; shorten it");
+    const double h = (to - from) / parts;
+    StepReport total;
+    for (auto left = static_cast<std::size_t>(parts); left-- > 0;) {
+      const double reached = to - static_cast<double>(left) * h;
+      const StepReport part = stepper->step(system, x, std::exchange(from, reached), h);
+      system.project(x, reached);
+      total.krylov += part.krylov;
+      total.forces += part.forces;
+      total.work += part.work;
+    }
+    return total;
+  };
+}
+
+/// The index of the first time of the grid beyond t.
+std::size_t next_index(const TimeGrid& grid, double t) {
+  const double direction = grid.end - grid.start;
+  if ((t - grid.start) * direction < 0 || (grid.end - t) * direction < 0) {
+    throw InputError(message("cannot resume at t = ", t, ", which is not between ", grid.start,
+                             " and ", grid.end));
+  }
+  const std::size_t begun = TimeGrid{grid.start, t, grid.step}.step_count();
+  const bool is_on_grid =
+      t == grid.end || std::abs(grid.time(begun) - t) < 1e-6 * std::abs(grid.step);
+  return is_on_grid ? begun + 1 : begun;
+}
+
+class Run {
+ public:
+  Run(const System& system, View x, const RunOptions& options,
+      const std::vector<Observer>& observers)
+      : system_(system),
+        hamiltonian_(system.linear_part()),
+        x_(x),
+        options_(options),
+        observers_(observers),
+        monitor_(system,
+                 options.resume_from ? std::optional(options.resume_from->baseline) : std::nullopt),
+        record_(options.resume_from.value_or(StepRecord{})) {
+    report_.integrator = resolve_integrator(options.integrator, system);
+    if (!options.resume_from) record_.time = options.time.start;
+  }
+
+  RunReport to_end() {
+    const TimeGrid& grid = options_.time;
+    const std::size_t first = next_index(grid, record_.time);
+    const std::size_t last = grid.step_count();
+    const KrylovOptions& krylov = options_.krylov;
+    const bool reads_trajectory = report_.integrator == Integrator::exact && krylov.substeps &&
+                                  krylov.dimension == 0 &&
+                                  std::isinf(system_.projection_interval());
+    const Advance advance = reads_trajectory ? along_trajectory(system_, x_, record_.time, options_)
+                                             : by_steps(system_, report_.integrator, options_);
+    record_.last = first > last;
+    if (!options_.resume_from) {
+      measure(0);
+      if (!std::isfinite(record_.energy.total))
+        throw InputError("the initial energy is not finite");
+      observe();
+    }
+    std::array<double, 2> drift_by_half{};
+    for (std::size_t index = first; !record_.last; ++index) {
+      take_step(advance, grid.time(index));
+      record_.last = index == last || is_told_to_stop();
+      observe();
+      check_limits();
+      double& largest = drift_by_half[2 * index > first + last ? 1 : 0];
+      largest = std::max(largest, std::abs(record_.energy.drift));
+    }
+    report_.time = record_.time;
+    report_.complete = record_.time == grid.end;
+    report_.krylov.error_estimate = record_.error_estimate;
+    judge_drift(drift_by_half[0], drift_by_half[1]);
+    return report_;
+  }
+
+ private:
+  void take_step(const Advance& advance, double to) {
+    before_.assign(x_.begin(), x_.end());
+    try {
+      const StepReport step = advance(x_, record_.time, to);
+      report_.krylov += step.krylov;
+      report_.forces += step.forces;
+      if (step.krylov.bases > 0) record_.krylov_dimension = step.krylov.dimension;
+      record_.fallbacks += step.krylov.fallbacks;
+      record_.error_estimate += step.krylov.error_estimate;
+      const double from = std::exchange(record_.time, to);
+      measure(step.work);
+      if (!std::isfinite(record_.energy.total)) {
+        record_.time = from;
+        throw NumericalError("the state has blown up: its energy is not finite");
+      }
+    } catch (const NumericalError& error) {
+      kernels::copy(before_, x_);
+      throw NumericalError(message("at t = ", record_.time, ": ", error.what()));
+    }
+    ++record_.step;
+    ++report_.steps;
+  }
+
+  void measure(double work) {
+    record_.energy = monitor_.measure(x_, record_.time, work);
+    record_.baseline = monitor_.baseline();
+    record_.invariants = system_.invariants(x_);
+    if (!record_.invariants.empty()) hamiltonian_->sum(record_.invariants);
+  }
+
+  void observe() const {
+    for (const Observer& observer : observers_) observer(record_, x_);
+  }
+
+  bool is_told_to_stop() const {
+    double votes = options_.should_stop && options_.should_stop() ? 1 : 0;
+    hamiltonian_->sum({&votes, 1});
+    return votes > 0;
+  }
+
+  void check_limits() {
+    const KrylovOptions& krylov = options_.krylov;
+    const auto warn = [&](const std::string& text) {
+      if (krylov.log) krylov.log(LogLevel::warning, text);
+    };
+    if (!has_passed_drift_ && std::abs(record_.energy.drift) > options_.max_drift) {
+      has_passed_drift_ = true;
+      const std::string text =
+          message("at t = ", record_.time, " (step ", record_.step, ") the energy drift ",
+                  record_.energy.drift, " passes max_drift = ", options_.max_drift);
+      if (options_.on_drift == DriftAction::stop) throw NumericalError(text);
+      warn(text);
+    }
+    const bool is_fixed = krylov.dimension != 0;
+    if (!has_passed_error_ && record_.error_estimate > (is_fixed ? 0.01 : 10 * krylov.tolerance)) {
+      has_passed_error_ = true;
+      warn(message("at t = ", record_.time, " the estimated Krylov error is ",
+                   record_.error_estimate,
+                   is_fixed ? ": conserved energy does not show it; raise the dimension, or set a "
+                              "tolerance instead"
+                            : ", above the tolerance: rounding errors, amplified by stiffness or "
+                              "by growing modes, allow no better"));
+    }
+  }
+
+  void judge_drift(double first_half, double second_half) {
+    report_.largest_drift = std::max(first_half, second_half);
+    const double rounding = 1e-12 + 1e-15 * static_cast<double>(report_.steps);
+    // Steady growth doubles the error from half to half; a random walk gains a factor of √2.
+    const bool grows = report_.steps >= 8 && second_half > 1.7 * first_half;
+    report_.trend = report_.largest_drift <= rounding ? DriftTrend::rounding
+                    : grows                           ? DriftTrend::growing
+                                                      : DriftTrend::bounded;
+  }
+
+  const System& system_;
+  OperatorPtr hamiltonian_;
+  View x_;
+  const RunOptions& options_;
+  const std::vector<Observer>& observers_;
+  EnergyMonitor monitor_;
+  StepRecord record_;
+  RunReport report_;
+  std::vector<double> before_;
+  bool has_passed_drift_ = false;
+  bool has_passed_error_ = false;
+};
+
+}  // namespace
+
+RunReport run(const System& system, View x, const RunOptions& options,
+              const std::vector<Observer>& observers) {
+  options.time.validate();
+  options.krylov.validate();
+  if (!(options.max_drift > 0)) {
+    throw InputError(message("max_drift must be positive, but is ", options.max_drift));
+  }
+  const OperatorPtr hamiltonian = system.linear_part();
+  if (!hamiltonian) throw InputError("the system has no linear part");
+  detail::require_state(*hamiltonian, x);
+  return Run(system, x, options, observers).to_end();
+}
+
+}  // namespace sympex

@@ -1,0 +1,96 @@
+#include "schemes/toolkit.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "state_checks.hpp"
+
+namespace sympex::detail {
+
+Toolkit::Toolkit(OperatorPtr hamiltonian, const KrylovOptions& options)
+    : hamiltonian_(std::move(hamiltonian)),
+      propagator_(hamiltonian_, options),
+      tolerance_(options.tolerance) {}
+
+void Toolkit::begin_step(const System& system, double t, double h, bool is_in_run) {
+  system_ = &system;
+  step_ = std::abs(h);
+  middle_ = t + h / 2;
+  is_in_run_ = is_in_run;
+  report_ = {};
+  propagator_.hold_dimension(false);
+}
+
+View Toolkit::scratch(std::size_t i) {
+  if (i >= scratch_.size()) scratch_.resize(i + 1);
+  scratch_[i].resize(hamiltonian_->size());
+  return scratch_[i];
+}
+
+void Toolkit::force(ConstView x, double t, View g) {
+  ++report_.forces;
+  system_->force(x, t, g);
+  if (!is_finite(*hamiltonian_, g)) {
+    throw NumericalError("the state has blown up: the force is not finite; try a shorter step");
+  }
+}
+
+void Toolkit::add_work(double weight, ConstView x, double t) {
+  if (!is_in_run_ || !system_->is_time_dependent()) return;
+  // A step resolves the forcing, so a difference of fourth order over a small part of it errs far
+  // less than the scheme. It looks towards the middle of the step: forcing may be undefined before
+  // the run begins, or have a corner where a step ends.
+  constexpr std::array<double, 4> stencil{4, -3, 4.0 / 3, -1.0 / 4};
+  const double delta = std::copysign(step_ / 200, middle_ - t);
+  const double here = system_->potential(x, t);
+  double power = 0;
+  double later = t;
+  for (const double factor : stencil) {
+    power += factor / delta * (system_->potential(x, later += delta) - here);
+  }
+  hamiltonian_->sum({&power, 1});
+  report_.work += weight * power;
+}
+
+double Toolkit::relative_size(ConstView change, ConstView x) {
+  if (weights_.empty()) weights_ = hamiltonian_->balance();
+  weighted_.resize(x.size());
+  const auto size = [&](ConstView vector) {
+    kernels::multiply(weights_, vector, weighted_);
+    return kernels::sum_of_magnitudes(weighted_);
+  };
+  std::array sizes{size(change), size(x)};
+  hamiltonian_->sum(sizes);
+  return sizes[0] == 0 ? 0 : sizes[0] / std::max(sizes[0], sizes[1]);
+}
+
+void Toolkit::solve_fixed_point(View y, const std::function<void()>& improve) {
+  constexpr double rounding = std::numeric_limits<double>::epsilon() / 2;
+  const double error_before = report_.krylov.error_estimate;
+  double smallest = std::numeric_limits<double>::infinity();
+  for (int iteration = 0, stalled = 0; iteration < 150 && stalled < 8; ++iteration) {
+    previous_.assign(y.begin(), y.end());
+    report_.krylov.error_estimate = error_before;  // only the last pass enters the result
+    try {
+      improve();
+    } catch (const NumericalError&) {
+      if (iteration == 0) throw;
+      break;  // the iteration has diverged
+    }
+    propagator_.hold_dimension(true);
+    kernels::update(previous_, -1, {{1, y}});
+    const double change = relative_size(previous_, y);
+    stalled = change < 0.95 * smallest ? 0 : stalled + 1;
+    smallest = std::min(smallest, change);
+    // Below the Krylov tolerance, an iteration that has stopped gaining has met the noise of its
+    // parts.
+    const bool is_noise = (stalled >= 1 && change < 100 * rounding) ||
+                          (stalled >= 2 && change < std::max(tolerance_, 1e-13));
+    if (change <= rounding || is_noise) return propagator_.hold_dimension(false);
+  }
+  throw NumericalError(message("the implicit stage does not converge with a step of ", step_,
+                               "; try a step of ", step_ / 4));
+}
+
+}  // namespace sympex::detail
