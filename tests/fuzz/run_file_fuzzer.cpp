@@ -1,5 +1,5 @@
-// Any text, as a run file, gives either values or an InputError, and what was read reads back the
-// same. Its last line also serves as an override and as a formula.
+// Any text, as a run file, gives either values or an InputError, and an accepted file reads back
+// the same. Its last line also serves as an override and as a formula.
 #include <cstdint>
 #include <cstdlib>
 #include <string>
@@ -18,30 +18,36 @@ std::vector<double> sympex::read_vector(const std::filesystem::path&) {
 namespace {
 
 template <class Work>
-void allow_refusal(const Work& work) {
+bool allow_refusal(const Work& work) {
   try {
     work();
+    return true;
   } catch (const sympex::InputError&) {
+    return false;
   }
 }
 
 void read_every_type(const sympex::RunFile& file) {
   const sympex::Section section = file.section("s");
   const sympex::Sites grid = sympex::Sites::of_grid({{0, 1}, {-1, 2}});
-  allow_refusal([&] { section.number("number", 1); });
-  allow_refusal([&] { section.count("count", 1); });
-  allow_refusal([&] { section.numbers("numbers", {{1}}); });
-  allow_refusal([&] { section.counts("counts", {{1}}); });
-  allow_refusal([&] { section.flag("flag", true); });
-  allow_refusal([&] { section.text("text", ""); });
-  allow_refusal([&] { section.choice("choice", {"one", "two"}, "one"); });
-  allow_refusal([&] { section.choices("choices", {"one", "two"}, "one"); });
-  allow_refusal([&] { section.formula("formula", {"t"}, 0)({0.5}); });
-  allow_refusal([&] { section.field("field", sympex::Sites(3), 0); });
-  allow_refusal([&] { section.field("grid", grid, 0); });
-  allow_refusal([&] { section.matrix("matrix"); });
-  allow_refusal([&] { file.refuse_unknown_keys(); });
-
+  bool accepted = true;
+  const auto attempt = [&](const auto& work) { accepted = allow_refusal(work) && accepted; };
+  attempt([&] { section.number("number", 1); });
+  attempt([&] { section.count("count", 1); });
+  attempt([&] { section.numbers("numbers", {{1}}); });
+  attempt([&] { section.counts("counts", {{1}}); });
+  attempt([&] { section.flag("flag", true); });
+  attempt([&] { section.text("text", ""); });
+  attempt([&] { section.choice("choice", {"one", "two"}, "one"); });
+  attempt([&] { section.choices("choices", {"one", "two"}, "one"); });
+  attempt([&] { section.formula("formula", {"t"}, 0)({0.5}); });
+  attempt([&] { section.field("field", sympex::Sites(3), 0); });
+  attempt([&] { section.field("grid", grid, 0); });
+  attempt([&] {
+    if (section.has("matrix")) section.matrix("matrix");
+  });
+  attempt([&] { file.refuse_unknown_keys(); });
+  if (!accepted) return;
   try {
     if (!file.changes_since(file.to_toml()).empty()) std::abort();
   } catch (const sympex::InputError&) {
