@@ -78,7 +78,7 @@ std::string forbidden_changes(const std::vector<ChangedKey>& changes, const Prob
   std::string text;
   for (const auto& [key, before, now] : changes) {
     if (may_change.count(key) > 0) continue;
-    const std::string change = message(key, " was ", shown(before), " and is now ", shown(now));
+    std::string change = message(key, " was ", shown(before), " and is now ", shown(now));
     if (key == "problem.kind") return change;  // All other changes follow from this one.
     text += (text.empty() ? "" : "; ") + change;
     if (key == "time.end") text += ", and this problem's whole solution depends on it";

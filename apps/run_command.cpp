@@ -53,7 +53,9 @@ void check_disk(const Problem& problem, const RunSettings& settings, double from
   const double values =
       frames * static_cast<double>(2 * problem.coordinates + problem.control_count) +
       steps * static_cast<double>(standard_series + 2 * output.probes.size());
-  require_disk(output.file, values * sizeof(double));
+  const bool replaces = !settings.options.resume_from && fs::is_regular_file(output.file);
+  const double freed = replaces ? static_cast<double>(fs::file_size(output.file)) : 0;
+  require_disk(output.file, values * sizeof(double) - freed);
 }
 
 void announce(const Problem& problem, const RunSettings& settings, std::size_t frames) {

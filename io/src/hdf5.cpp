@@ -1,6 +1,7 @@
 #include "hdf5.hpp"
 
 #include <algorithm>
+#include <cstdlib>
 #include <memory>
 
 namespace sympex::hdf5 {
@@ -65,6 +66,10 @@ Scope::~Scope() {
 }
 
 void fail() {
+  // HDF5 leaks when it meets a damaged file, and complains of that at exit unless told not to
+  // print.
+  [[maybe_unused]] static const int silenced_at_exit =
+      std::atexit([] { H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); });
   std::string cause = "an HDF5 call failed";
   const auto keep_innermost = [](unsigned depth, const H5E_error2_t* error, void* text) -> herr_t {
     if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(text) = error->desc;
