@@ -165,6 +165,23 @@ TEST_F(ResultFile, ResumingCutsTheMonitorBackToTheLastFrame) {
   EXPECT_EQ(result.monitor("time"), (Values{0, 0.5, 1, 1.5, 2, 2.5, 3, 3.5, 4}));
 }
 
+TEST_F(ResultFile, ObservesARunAndItsExtension) {
+  const FunctionSystem rotation(make_dense_operator(2, Values{0, 1, -1, 0}));
+  for (const double end : {1.0, 3.0}) {
+    Values x = {1, 0};
+    RunOptions options;
+    options.time = {0, end, 0.1};
+    ResultWriter writer(path, {}, with(IfExists::resume, 10));
+    options.resume_from = writer.restore(x);
+    EXPECT_EQ(run(rotation, x, options, {writer.observer()}).steps, end == 1 ? 10U : 20U);
+    writer.close();
+  }
+  const ResultReader result(path);
+  EXPECT_EQ(result.times(), (Values{0, 1, 2, 3}));
+  EXPECT_NEAR(result.read(ResultTable::q, {result.frame_count() - 1, 1}).at(0), std::cos(3.0),
+              1e-8);
+}
+
 TEST_F(ResultFile, AWriterWithoutRecordsLeavesEverythingAsItWas) {
   ResultWriter(path).close();
   EXPECT_TRUE(fs::is_empty(folder));
