@@ -1,0 +1,63 @@
+#pragma once
+
+#include <boost/numeric/odeint/stepper/controlled_step_result.hpp>
+#include <boost/numeric/odeint/stepper/generation/make_controlled.hpp>
+#include <utility>
+#include <vector>
+
+#include "sympex/integrators/odeint/steppers.hpp"
+
+namespace sympex {
+
+/// What Odeint's make_controlled returns for a stepper of sympex. A step is accepted if it differs
+/// from two of half its length by less than absolute + relative·|xᵢ| in every component.
+/// Varying the step gives up the long-time energy behaviour of the symplectic schemes.
+template <class Stepper>
+class controlled_stepper {
+ public:
+  using stepper_type = Stepper;
+  using state_type = typename Stepper::state_type;
+  using deriv_type = typename Stepper::deriv_type;
+  using value_type = double;
+  using time_type = double;
+  using stepper_category = boost::numeric::odeint::controlled_stepper_tag;
+
+  /// Throws InputError for a negative tolerance, or if both are zero. A max_dt of 0 is no limit.
+  controlled_stepper(double absolute, double relative, double max_dt, const Stepper& stepper = {})
+      : stepper_(stepper), control_(absolute, relative, max_dt) {}
+  explicit controlled_stepper(double absolute = 1e-6, double relative = 1e-6,
+                              const Stepper& stepper = {})
+      : controlled_stepper(absolute, relative, 0, stepper) {}
+
+  /// On success advances x and t. Either way dt becomes the step to try next. Throws as do_step
+  /// does, but only once shorter steps have not helped.
+  template <class System, class InOut>
+  boost::numeric::odeint::controlled_step_result try_step(System system, InOut&& x, double& t,
+                                                          double& dt) {
+    return try_step(std::move(system), x, t, x, dt);
+  }
+
+  template <class System, class In, class Out>
+  boost::numeric::odeint::controlled_step_result try_step(System system, const In& in, double& t,
+                                                          Out&& out, double& dt) {
+    std::vector<double> x = detail::flatten(in);
+    const detail::FlatSystem flat = Stepper::flatten_system(std::move(system), in);
+    if (!stepper_.core_.try_step(flat, control_, x, t, dt)) return boost::numeric::odeint::fail;
+    detail::write_output(x, in, out);
+    return boost::numeric::odeint::success;
+  }
+
+  Stepper& stepper() { return stepper_; }
+  const Stepper& stepper() const { return stepper_; }
+
+ private:
+  Stepper stepper_;
+  detail::StepControl control_;
+};
+
+}  // namespace sympex
+
+template <sympex::Integrator scheme, class... Types>
+struct boost::numeric::odeint::get_controller<sympex::exponential_stepper<scheme, Types...>> {
+  using type = sympex::controlled_stepper<sympex::exponential_stepper<scheme, Types...>>;
+};

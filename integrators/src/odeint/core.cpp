@@ -1,0 +1,222 @@
+#include "sympex/integrators/odeint/detail/core.hpp"
+
+#include <utility>
+
+#include "odeint/split_system.hpp"
+#include "odeint/splitting_cache.hpp"
+#include "sympex/krylov/errors.hpp"
+
+namespace sympex::detail {
+namespace {
+
+constexpr double unstable_growth = 2;
+constexpr int most_failed_trials = 20;
+
+/// What to do about a remainder that is stiff for the step.
+enum class Guard { none, relinearize, refuse };
+
+void require_valid(ConstView x, double t, double h) {
+  if (x.size() % 2 != 0) {
+    throw InputError(message("the state has ", x.size(),
+                             " values; it must be x = [q; p], with as many of each"));
+  }
+  if (!std::isfinite(t) || !std::isfinite(h)) {
+    throw InputError(message("the time ", t, " and the step ", h, " must be finite"));
+  }
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    if (!std::isfinite(x[i])) {
+      throw InputError(message("at t = ", t, " the state has ", component_name(i, x.size()), " = ",
+                               x[i], "; every value must be finite"));
+    }
+  }
+}
+
+/// True for the schemes that are built from kicks where the remainder allows it.
+bool uses_kicks(Integrator integrator) {
+  switch (integrator) {
+    case Integrator::symplectic_euler:
+    case Integrator::symplectic_euler_adjoint:
+    case Integrator::verlet:
+    case Integrator::mollified:
+    case Integrator::symplectic4:
+    case Integrator::symplectic6:
+      return true;
+    default:
+      return false;
+  }
+}
+
+/// Returns false, and takes no step, if the guard asks for a new linearisation.
+bool advance_with(SplittingCache& cache, const Splitting& splitting, const SplitSystem& system,
+                  Guard guard, View x, double t, double h) {
+  Vector y = splitting.to_split_variables(x);
+  if (guard != Guard::none) {
+    const RemainderEffect effect =
+        system.effect(y, t, h, cache.integrator() == Integrator::mollified);
+    if (guard == Guard::relinearize &&
+        (effect.growth > unstable_growth || effect.fast_growth > 0.25)) {
+      return false;
+    }
+    if (effect.growth > unstable_growth) {
+      throw NumericalError(message(
+          "at t = ", t, " a step of ", h,
+          " would be unstable: what the system has beyond its linear part H is too stiff. ",
+          splitting.fingerprint
+              ? "That part is not Hamiltonian in x = [q; p], as damping is not; take shorter steps"
+              : "Pass an H that fits the system, pass none to have it probed, or take shorter "
+                "steps"));
+    }
+  }
+  cache.count_step(splitting.linear->step(system, y, t, h).krylov);
+  splitting.to_user_variables(y, x);
+  return true;
+}
+
+/// Takes the remainder for a force of q alone where the scheme gains by it, until it proves not to
+/// be. The step is then begun again, or refused.
+bool advance(SplittingCache& cache, const Splitting& splitting, const FlatSystem& system,
+             Guard guard, View x, double t, double h) {
+  const SplitSystem general(system, splitting, Remainder::general);
+  if (uses_kicks(cache.integrator())) {
+    try {
+      const SplitSystem position(system, splitting, Remainder::position);
+      return advance_with(cache, splitting, position, guard, x, t, h);
+    } catch (const NotAPositionForce& finding) {
+      try {
+        resolve_integrator(cache.integrator(), general);
+      } catch (const InputError&) {
+        throw InputError(
+            message("exponential_", name_of(cache.integrator()),
+                    " needs a system that is linear but for a force of q and t: ", finding.what(),
+                    "; use exponential_midpoint or exponential_gauss4, which take "
+                    "any system"));
+      }
+    }
+  }
+  return advance_with(cache, splitting, general, guard, x, t, h);
+}
+
+/// The largest difference between two results, in units of the tolerance.
+double scaled_error(const StepControl& control, ConstView start, ConstView coarse, ConstView fine) {
+  double error = 0;
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    if (coarse[i] == fine[i]) continue;
+    const double size = std::max(std::abs(start[i]), std::abs(fine[i]));
+    const double ratio =
+        std::abs(coarse[i] - fine[i]) / (control.absolute + control.relative * size);
+    error = std::isnan(ratio) ? HUGE_VAL : std::max(error, ratio);
+  }
+  return error;
+}
+
+double limited(double h, const StepControl& control) {
+  return control.max_step > 0 ? std::clamp(h, -control.max_step, control.max_step) : h;
+}
+
+}  // namespace
+
+KrylovOptions default_odeint_options() {
+  KrylovOptions options;
+  options.tolerance = 1e-10;
+  return options;
+}
+
+StepControl::StepControl(double absolute_error, double relative_error, double longest_step)
+    : absolute(absolute_error), relative(relative_error), max_step(std::abs(longest_step)) {
+  if (!(absolute >= 0 && relative >= 0 && absolute + relative > 0 && max_step >= 0)) {
+    throw InputError(message("the tolerances ", absolute, " and ", relative, " with max_dt ",
+                             longest_step,
+                             " are not valid: none may be negative, and one must be positive"));
+  }
+}
+
+OdeintCore::OdeintCore(Integrator integrator, OperatorPtr hamiltonian, const KrylovOptions& options)
+    : cache_(std::make_shared<SplittingCache>(integrator, std::move(hamiltonian), options)) {}
+
+void OdeintCore::step(const FlatSystem& user_system, View x, double t, double h) {
+  require_valid(x, t, h);
+  if (x.empty() || h == 0) return;
+  const FlatSystem system = cache_->counted(user_system);
+  splitting_ = cache_->find(system, x, t, h, splitting_);
+  if (splitting_->fingerprint) {
+    if (advance(*cache_, *splitting_, system, Guard::relinearize, x, t, h)) return;
+    splitting_ = cache_->linearize(system, x, t, h);
+  }
+  advance(*cache_, *splitting_, system, Guard::refuse, x, t, h);
+}
+
+bool OdeintCore::try_step(const FlatSystem& user_system, StepControl& control, View x, double& t,
+                          double& h) {
+  require_valid(x, t, h);
+  h = limited(h, control);
+  if (x.empty() || h == 0) {
+    t += h;
+    return true;
+  }
+  const FlatSystem system = cache_->counted(user_system);
+  splitting_ = cache_->find(system, x, t, h, splitting_);
+
+  // No guard is needed: a step that is too long for the remainder shows in the error.
+  Vector coarse(x.begin(), x.end());
+  Vector fine = coarse;
+  try {
+    advance(*cache_, *splitting_, system, Guard::none, coarse, t, h);
+    advance(*cache_, *splitting_, system, Guard::none, fine, t, h / 2);
+    advance(*cache_, *splitting_, system, Guard::none, fine, t + h / 2, h / 2);
+    control.failures = 0;
+  } catch (const NumericalError&) {
+    h /= 4;
+    if (++control.failures < most_failed_trials && t + h != t) return false;
+    control.failures = 0;
+    throw;
+  }
+
+  const double error = scaled_error(control, x, coarse, fine);
+  const double order = info_of(cache_->integrator()).order;
+  const double factor = std::clamp(0.9 * std::pow(error, -1 / (order + 1)), 0.2, 5.0);
+  if (error <= 1) {
+    std::copy(fine.begin(), fine.end(), x.begin());
+    t += h;
+  } else if (t + h * factor == t) {
+    throw NumericalError(message("at t = ", t, " not even a step of ", h,
+                                 " meets the tolerances; loosen them, or check the system"));
+  }
+  h = limited(h * factor, control);
+  return error <= 1;
+}
+
+void OdeintCore::reach(const FlatSystem& system, StepControl control, View x, double t, double end,
+                       double accepted_step) {
+  if (end == t || x.empty()) return;
+  if (!system.derivative) {
+    throw InputError(message("dense output was asked for t = ", end, " before any step from t = ",
+                             t, "; call do_step first, or give the driver more than one interval"));
+  }
+  require_valid(x, t, end - t);
+  if (std::abs(end - t) <= 0.51 * std::abs(accepted_step)) {
+    advance(*cache_, *splitting_, cache_->counted(system), Guard::none, x, t, end - t);
+    return;
+  }
+  for (double h = end - t; t != end;) {
+    const double rest = end - t;
+    h = limited(std::abs(h) < std::abs(rest) ? h : rest, control);
+    const bool last = h == rest;
+    if (try_step(system, control, x, t, h) && last) return;
+  }
+}
+
+void OdeintCore::linearize(const FlatSystem& system, ConstView x, double t) {
+  require_valid(x, t, 0);
+  cache_->reset();
+  if (!x.empty()) splitting_ = cache_->find(cache_->counted(system), x, t, 0, splitting_);
+}
+
+void OdeintCore::reset() {
+  cache_->reset();
+}
+
+OdeintCounters OdeintCore::counters() const {
+  return cache_->counters();
+}
+
+}  // namespace sympex::detail

@@ -1,0 +1,64 @@
+#include "odeint/linear_part.hpp"
+
+#include <exception>
+#include <utility>
+
+namespace sympex::detail {
+namespace {
+
+/// From products alone, as an operator has no entries to add up. Several are taken, since the terms
+/// of a row may cancel in any one.
+std::vector<PerHalf> estimate_row_sizes(const Operator& hamiltonian) {
+  std::vector<PerHalf> sizes(hamiltonian.size());
+  Vector product(sizes.size());
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    for (const std::size_t half : {q_half, p_half}) {
+      hamiltonian.apply(rough_half(sizes.size(), half, seed), product);
+      for (std::size_t row = 0; row < sizes.size(); ++row) {
+        sizes[row][half] = std::max(sizes[row][half], std::abs(product[row]));
+      }
+    }
+  }
+  return sizes;
+}
+
+}  // namespace
+
+LinearPart::LinearPart(HamiltonianPart part, PerHalf steps, Integrator integrator,
+                       KrylovOptions options)
+    : part_(std::move(part)),
+      steps_(steps),
+      integrator_(integrator),
+      options_(std::move(options)),
+      row_sizes_(estimate_row_sizes(*part_.hamiltonian)) {}
+
+double LinearPart::frequency(std::size_t i) const {
+  const PerHalf& of_q = row_sizes_[i];
+  const PerHalf& of_p = row_sizes_[i + row_sizes_.size() / 2];
+  return std::max(std::sqrt(of_q[p_half] * of_p[q_half]), of_q[q_half]);
+}
+
+std::unique_ptr<Stepper> LinearPart::take_stepper() const {
+  const std::lock_guard lock(mutex_);
+  if (idle_.empty()) return std::make_unique<Stepper>(integrator_, hamiltonian(), options_);
+  std::unique_ptr<Stepper> stepper = std::move(idle_.back());
+  idle_.pop_back();
+  return stepper;
+}
+
+StepReport LinearPart::step(const System& system, View x, double t, double h) const {
+  std::unique_ptr<Stepper> stepper = take_stepper();
+  StepReport report;
+  std::exception_ptr failure;
+  try {
+    report = stepper->step(system, x, t, h);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  const std::lock_guard lock(mutex_);
+  idle_.push_back(std::move(stepper));
+  if (failure) std::rethrow_exception(failure);
+  return report;
+}
+
+}  // namespace sympex::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "odeint/hamiltonian_part.hpp"
+#include "sympex/integrators/stepper.hpp"
+
+namespace sympex::detail {
+
+/// One H, with what is known of its size and a pool of the steppers that use it. Thread-safe.
+class LinearPart {
+ public:
+  /// `steps` is as in Neighbourhood.
+  LinearPart(HamiltonianPart part, PerHalf steps, Integrator integrator, KrylovOptions options);
+
+  const OperatorPtr& hamiltonian() const { return part_.hamiltonian; }
+  const Vector& masses() const { return part_.masses; }
+  const std::vector<std::size_t>& anchors() const { return part_.anchors; }
+  const PerHalf& steps() const { return steps_; }
+
+  /// Estimates of the sum of the magnitudes in one row of H, over the columns of q and of p.
+  const PerHalf& row_size(std::size_t row) const { return row_sizes_[row]; }
+
+  /// An estimate of the highest frequency at which one pair (qᵢ, pᵢ) moves.
+  double frequency(std::size_t i) const;
+
+  /// Stepper::step with an idle stepper, so that copies keep one workspace, basis and shift.
+  StepReport step(const System& system, View x, double t, double h) const;
+
+ private:
+  std::unique_ptr<Stepper> take_stepper() const;
+
+  HamiltonianPart part_;
+  PerHalf steps_;
+  Integrator integrator_;
+  KrylovOptions options_;
+  std::vector<PerHalf> row_sizes_;
+  mutable std::mutex mutex_;
+  mutable std::vector<std::unique_ptr<Stepper>> idle_;
+};
+
+}  // namespace sympex::detail

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+
+#include "odeint/linear_part.hpp"
+#include "odeint/neighbourhood.hpp"
+
+namespace sympex::detail {
+
+/// How a system differs from the one that a splitting was made for.
+enum class Change { none, load, stiffness };
+
+/// Two values of a system, by which it is known again. Its type and address tell nothing: a
+/// parameter may have changed, and a system passed by value moves at every step.
+class Fingerprint {
+ public:
+  explicit Fingerprint(const Neighbourhood& system);
+
+  /// Takes one evaluation if nothing changed, else two.
+  Change compare(const Derivative& f) const;
+
+ private:
+  Vector point_;
+  Vector moved_point_;
+  double time_;
+  Vector value_;
+  Vector moved_value_;
+  PerHalf noise_;
+};
+
+/// The system x' = f(x, t) as y' = Hy + g(y, t), in the variables y = (q - origin, masses·p).
+/// Any H and any origin give a consistent scheme, as g is computed from f; good ones make it stable
+/// and accurate. It does not change once it is shared.
+struct Splitting {
+  std::shared_ptr<const LinearPart> linear;
+  std::shared_ptr<const Fingerprint> fingerprint;  ///< Null where H was given.
+  Vector origin;                                   ///< Empty for zero.
+  double longest_step = HUGE_VAL;                  ///< For which the origin was chosen.
+  std::size_t generation = 0;                      ///< How many resets came before it.
+
+  std::size_t size() const { return linear->hamiltonian()->size(); }
+  Vector to_split_variables(ConstView x) const;
+  void to_user_variables(ConstView y, View x) const;
+
+  /// Turns dx/dt into dy/dt.
+  void scale_derivative(View dxdt) const;
+};
+
+}  // namespace sympex::detail
