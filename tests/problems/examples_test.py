@@ -9,10 +9,24 @@ from simulation import read_result, relative_error
 EXAMPLES = sorted((Path(__file__).resolve().parents[2] / "examples").glob("*.toml"))
 
 
+def check_breather(result):
+    x, t = result.axes[0], result.time[:, None]
+    assert np.diff(result.monitor["time"]).min() >= 100 * (x[1] - x[0])  # the explicit limit
+    exact = 4 * np.arctan(0.75 * np.cos(0.8 * t) / np.cosh(0.6 * x))
+    assert relative_error(result.q, exact) < 1e-5
+
+
+def check_soliton(result):
+    x, t = result.axes[0], result.time[:, None]
+    assert np.diff(result.time).min() >= 100 * (x[1] - x[0]) ** 2 / 2  # the explicit limit
+    assert result.monitor["norm"] == pytest.approx(2, rel=1e-5)
+    assert relative_error(result.q + 1j * result.p, np.exp(1j * x) / np.cosh(x - 2 * t)) < 2e-3
+
+
 def check_kink_collision(result):
     x, t = result.axes[0], result.time[:, None]
     exact = 4 * np.arctan(np.sinh(0.75 * t) / (0.6 * np.cosh(1.25 * x)))
-    assert relative_error(result.q, exact) < 1e-2
+    assert relative_error(result.q, exact) < 1e-3
 
 
 def check_fput_recurrence(result):
@@ -32,6 +46,8 @@ def check_stiff_soft_chain(result):
 
 
 CHECKS = {
+    "breather": check_breather,
+    "soliton": check_soliton,
     "kink_collision": check_kink_collision,
     "fput_recurrence": check_fput_recurrence,
     "stiff_soft_chain": check_stiff_soft_chain,

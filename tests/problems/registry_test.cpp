@@ -4,6 +4,8 @@
 
 #include <cmath>
 
+#include "sympex/krylov/runtime.hpp"
+
 namespace sympex {
 namespace {
 
@@ -124,6 +126,7 @@ TEST(Kinds, ReportTheWeakestRemainder) {
 
 // The sizes span many blocks, and are enough for the loops to be shared among threads.
 TEST(Kinds, ForceIsTheGradientOfThePotential) {
+  set_thread_count(2);
   for (const char* keys :
        {"kind = 'wave'\npoints = 40001\nsine_gordon = 2\nquartic = 3\nsource = 'x*t'",
         "kind = 'schroedinger'\npoints = 40001\ncubic = -2",
