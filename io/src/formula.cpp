@@ -136,7 +136,10 @@ std::string explain(const mu::ParserError& error, const mu::Parser& parser,
   const auto code = error.GetCode();
   const bool lacks_operator =
       code == mu::ecUNEXPECTED_VAR || code == mu::ecUNEXPECTED_VAL || code == mu::ecUNEXPECTED_FUN;
-  return detail::excerpt(error.GetMsg()) + (lacks_operator ? "; write products with *" : "");
+  // muParser's position is one in the normalised text, which would mislead.
+  std::string cause = error.GetMsg();
+  cause.erase(std::min({cause.find(" found at "), cause.find(" at "), cause.size()}));
+  return detail::excerpt(cause) + (lacks_operator ? "; write products with *" : "");
 }
 
 }  // namespace
