@@ -7,6 +7,7 @@
 #include "initial_state.hpp"
 #include "kinds.hpp"
 #include "lqr/balanced_model.hpp"
+#include "lqr/closed_loop.hpp"
 #include "lqr/control_model.hpp"
 #include "lqr/finite_horizon.hpp"
 #include "lqr/growth.hpp"
@@ -19,6 +20,8 @@ namespace {
 
 using lqr::ControlModel;
 using lqr::Dense;
+
+constexpr double log_of_growth_allowed = 5;
 
 /// x' = Hx along a trajectory from which the growing modes of H would soon lead rounding astray.
 class OptimalSystem : public System {
@@ -34,7 +37,6 @@ class OptimalSystem : public System {
   void project(View x, double t) const override { projection_(x, t); }
 
   double projection_interval() const override {
-    constexpr double log_of_growth_allowed = 5;
     return growth_rate_ > 0 ? log_of_growth_allowed / growth_rate_ : System::projection_interval();
   }
 
@@ -57,7 +59,7 @@ double running_cost(const OperatorPtr& hamiltonian, double growth_rate, ConstVie
                     ConstView last, double duration) {
   const double fall = dot(first.q(), first.p()) - dot(last.q(), last.p());
   const bool cancels = std::abs(fall) < 0.01 * std::abs(dot(first.q(), first.p()));
-  if (!cancels || growth_rate * std::abs(duration) > 5) return fall;
+  if (!cancels || growth_rate * std::abs(duration) > log_of_growth_allowed) return fall;
 
   // Over a short run, the change of state tφ₁(tH)Hx has digits that last - first has lost.
   std::vector<double> change(first.size());
@@ -96,7 +98,6 @@ class Builder {
       require_optimisable(costate);
       costate == "finite_horizon" ? follow_finite_horizon() : follow_infinite_horizon();
     }
-    report_control_and_cost(costate != "given");
     return std::move(problem_);
   }
 
@@ -122,6 +123,7 @@ class Builder {
   void follow_given_costate() {
     problem_.system = std::make_shared<FunctionSystem>(hamiltonian_);
     growth_rate_ = lqr::estimate_growth_rate(*hamiltonian_);
+    report_control_and_cost(false);
     const double digits_lost = growth_rate_ * std::abs(input_.end - input_.start) / std::log(10);
     if (digits_lost < 6) return;
     problem_.warnings.push_back(message(
@@ -159,9 +161,15 @@ class Builder {
     lqr::RiccatiSolution riccati =
         input_.problem.blame("costate", [&] { return lqr::solve_riccati(model_->hamiltonian); });
     growth_rate_ = riccati.fastest_decay;
-    follow([solution = std::move(riccati.x)](View x, double) {
+    follow([solution = riccati.x](View x, double) {
       copy((solution * Dense::column(x.q())).values, x.p());
     });
+
+    constexpr double most_projections = 1000;
+    if (input_.end - input_.start > most_projections * problem_.system->projection_interval()) {
+      input_.problem.blame("costate",
+                           [&] { lqr::integrate_closed_loop(problem_, std::move(riccati)); });
+    }
   }
 
   void follow_finite_horizon() {
@@ -193,6 +201,7 @@ class Builder {
     projection(problem_.initial_state, input_.start);
     problem_.system =
         std::make_shared<OptimalSystem>(hamiltonian_, growth_rate_, std::move(projection));
+    report_control_and_cost(true);
   }
 
   void report_control_and_cost(bool optimal) {

@@ -138,6 +138,15 @@ def test_infinite_horizon_with_e_matches_scipy(lqr):
     assert result.drift < 1e-10
 
 
+def test_a_very_stiff_model_takes_long_steps_and_resumes(lqr):
+    m, x0 = random_model(), np.ones(5)
+    m.A[0, 0] = -1e6
+    keys = dict(step=0.5, costate="infinite_horizon", **vars(m))
+    lqr(x0, 1, **keys)
+    result = lqr(x0, 20, flags=["--resume"], **keys)
+    check_optimal(result, m.A, m.B, m.C.T @ m.C, x0, m.E, m.R)
+
+
 def test_the_solution_does_not_depend_on_units(lqr):
     m, units = random_model(), 10.0 ** np.array([-6, -3, 0, 3, 6])
     plain = lqr(np.ones(5), 20, costate="infinite_horizon", A=m.A, B=m.B, C=m.C)
@@ -170,10 +179,10 @@ def test_vehicle_string_over_an_infinite_horizon(lqr, count):
     [
         ("building", 40),
         ("carex_jet_engine", 50),
-        pytest.param("heat", 100, marks=slow),
-        pytest.param("cdplayer", 100, marks=slow),
+        ("heat", 100),
+        ("cdplayer", 400),
         pytest.param("iss", 1000, marks=slow),
-        pytest.param("rail371", 2e5, marks=slow),
+        pytest.param("rail371", 5e5, marks=slow),
     ],
 )
 def test_public_models_over_an_infinite_horizon(lqr, public_data, name, end):

@@ -45,29 +45,6 @@ SparseMatrix product(const SparseMatrix& a, const SparseMatrix& b, const std::st
   return SparseMatrix::from_triplets(a.rows, b.columns, entries);
 }
 
-/// H = [A, -G; -Q, -Aᵀ], from the symmetric part of G.
-SparseMatrix assemble_hamiltonian(const SparseMatrix& a, const SparseMatrix& g,
-                                  const SparseMatrix& q) {
-  const std::size_t count = 2 * a.values.size() + 2 * g.values.size() + q.values.size();
-  require_memory(static_cast<double>(count) * bytes_per_entry / 2, "the Hamiltonian matrix");
-  std::vector<Triplet> entries;
-  entries.reserve(count);
-  const auto put = [&](std::size_t i, std::size_t j, double value) {
-    entries.push_back({static_cast<int>(i), static_cast<int>(j), value});
-  };
-  const std::size_t n = a.rows;
-  a.for_each([&](std::size_t i, std::size_t j, double value) {
-    put(i, j, value);
-    put(n + j, n + i, -value);
-  });
-  g.for_each([&](std::size_t i, std::size_t j, double value) {
-    put(i, n + j, -value / 2);
-    put(j, n + i, -value / 2);
-  });
-  q.for_each([&](std::size_t i, std::size_t j, double value) { put(n + i, j, -value); });
-  return SparseMatrix::from_triplets(2 * n, 2 * n, entries);
-}
-
 struct Plant {
   SparseMatrix a;
   SparseMatrix b;
@@ -208,6 +185,28 @@ void Inverse::apply_transposed(View x) const {
   Dense solved = Dense::column(x);
   if (factors_) solved = factors_->solve_transposed(std::move(solved));
   for (std::size_t i = 0; i < x.size(); ++i) x[i] = solved.values[i] / row_scale_[i];
+}
+
+SparseMatrix assemble_hamiltonian(const SparseMatrix& a, const SparseMatrix& g,
+                                  const SparseMatrix& q) {
+  const std::size_t count = 2 * a.values.size() + 2 * g.values.size() + q.values.size();
+  require_memory(static_cast<double>(count) * bytes_per_entry / 2, "the Hamiltonian matrix");
+  std::vector<Triplet> entries;
+  entries.reserve(count);
+  const auto put = [&](std::size_t i, std::size_t j, double value) {
+    entries.push_back({static_cast<int>(i), static_cast<int>(j), value});
+  };
+  const std::size_t n = a.rows;
+  a.for_each([&](std::size_t i, std::size_t j, double value) {
+    put(i, j, value);
+    put(n + j, n + i, -value);
+  });
+  g.for_each([&](std::size_t i, std::size_t j, double value) {
+    put(i, n + j, -value / 2);
+    put(j, n + i, -value / 2);
+  });
+  q.for_each([&](std::size_t i, std::size_t j, double value) { put(n + i, j, -value); });
+  return SparseMatrix::from_triplets(2 * n, 2 * n, entries);
 }
 
 ControlModel read_control_model(const Section& problem) {

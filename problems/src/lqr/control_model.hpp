@@ -37,6 +37,10 @@ struct ControlModel {
   std::optional<Inverse> e_inverse;
 };
 
+/// H = [A, -G; -Q, -Aᵀ], from the symmetric part of G. An empty matrix stands for zero.
+SparseMatrix assemble_hamiltonian(const SparseMatrix& a, const SparseMatrix& g,
+                                  const SparseMatrix& q);
+
 /// Reads the matrices, or `vehicles`. Throws InputError with the key and the cause.
 ControlModel read_control_model(const Section& problem);
 

@@ -66,8 +66,14 @@ bool is_stable(const Schur& schur) {
          -epsilon * schur.t.norm();
 }
 
-double fastest_decay(const Schur& schur) {
-  return -*std::min_element(schur.real_parts.begin(), schur.real_parts.end());
+/// In the user's units. `schur` is of the closed loop, or of one very near it.
+RiccatiSolution solution_from(const BalancedModel& model, Dense x, const Schur& schur) {
+  Dense closed_loop = model.a - model.g * x;
+  for (std::size_t j = 0; j < x.columns; ++j) {
+    for (std::size_t i = 0; i < x.rows; ++i) closed_loop(i, j) *= model.scale[i] / model.scale[j];
+  }
+  return {model.original_form(std::move(x)), std::move(closed_loop),
+          -*std::min_element(schur.real_parts.begin(), schur.real_parts.end())};
 }
 
 }  // namespace
@@ -80,7 +86,7 @@ RiccatiSolution solve_riccati(const SparseMatrix& hamiltonian) {
   // Here X = 0, which no relative test of convergence would accept.
   if (model.q.norm() == 0) {
     const Schur open_loop(model.a);
-    if (is_stable(open_loop)) return {Dense(n, n), fastest_decay(open_loop)};
+    if (is_stable(open_loop)) return solution_from(model, Dense(n, n), open_loop);
   }
 
   constexpr int max_iterations = 30;
@@ -97,7 +103,7 @@ RiccatiSolution solve_riccati(const SparseMatrix& hamiltonian) {
     const double change = correction.norm() / x.norm();
     const bool stagnates = change > 0.9 * last_change;
     if (change < 1e-10 || (stagnates && change < 1e-7)) {
-      return {model.original_form(std::move(x)), fastest_decay(closed_loop)};
+      return solution_from(model, std::move(x), closed_loop);
     }
     last_change = change;
   }

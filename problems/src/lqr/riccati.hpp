@@ -6,6 +6,7 @@ namespace sympex::lqr {
 
 struct RiccatiSolution {
   Dense x;
+  Dense closed_loop;         ///< A - GX.
   double fastest_decay = 0;  ///< The largest -Re λ of A - GX, and so the fastest growth under H.
 };
 
