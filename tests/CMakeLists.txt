@@ -1,6 +1,11 @@
 find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 
+add_library(test_support STATIC support/models.cpp support/reference.cpp)
+target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test_support PUBLIC sympex::krylov GTest::gtest)
+target_compile_options(test_support PRIVATE -O1)
+
 # Makes one test program of each <folder>/*_test.cpp, linked with the libraries that follow.
 function(sympex_add_tests folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
@@ -20,9 +25,12 @@ function(sympex_add_tests folder)
   endforeach()
 endfunction()
 
-sympex_add_tests(krylov sympex::krylov)
-sympex_add_tests(integrators sympex::integrators)
+sympex_add_tests(krylov test_support)
+sympex_add_tests(integrators sympex::integrators test_support)
 sympex_add_tests(odeint sympex::integrators)
+foreach(inside_view krylov_heks_test krylov_kernels_test)
+  target_include_directories(${inside_view} PRIVATE ${PROJECT_SOURCE_DIR}/krylov/src)
+endforeach()
 if(SYMPEX_WITH_IO)
   sympex_add_tests(io sympex::io)
   sympex_add_tests(problems sympex::problems)
