@@ -25,10 +25,11 @@ using Vector = std::vector<double>;
 /// How much tighter a second computation is made, so that it shows the error of the first.
 constexpr double tightening = 1.0 / 50;
 
-/// The same vector as another rounding of it would be.
+/// The same vector with rounding errors of its own, large enough that no basis drops them.
 Vector jittered(ConstView x, std::uint64_t seed) {
   Vector result = kernels::noise(x.size(), seed);
-  for (std::size_t i = 0; i < x.size(); ++i) result[i] = x[i] * (1 + detail::epsilon * result[i]);
+  for (std::size_t i = 0; i < x.size(); ++i)
+    result[i] = x[i] * (1 + 8 * detail::dependent * result[i]);
   return result;
 }
 
