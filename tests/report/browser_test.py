@@ -38,6 +38,8 @@ def view(sympex, browser, tmp_path):
         text = browser.evaluate("document.querySelector('main').innerText")
         browser.evaluate("[...document.querySelectorAll('.choices button')].reverse()"
                          ".forEach((button) => button.click())")
+        for _ in ("hide", "show"):
+            browser.evaluate("document.querySelector('.switch')?.click()")
         assert browser.complaints() == []
         assert not {"NaN", "undefined", "null", "Infinity"} & set(text.split())
         return text
@@ -53,6 +55,7 @@ def test_example(sympex, view, example):
     text = view("run.h5")
     for title in ("Solution", "Energy and its parts", "Energy drift", "Krylov dimension", "[time]"):
         assert title in text
+    assert "not finite" not in text
     assert ("Control" in text) == (example.stem == "lqr")
     assert ("Invariants" in text) == (example.stem == "soliton")
 
@@ -112,11 +115,11 @@ def test_slider_shows_each_frame_the_right_way_up(view, browser, tmp_path):
         return round((red - blue) / 80)
 
     corners = [(0.2, 0.2), (0.8, 0.2), (0.2, 0.8), (0.8, 0.8)]
-    assert [redness(*corner) for corner in corners] == [0, 1, 0, 0]
-    browser.evaluate("{ const slider = document.querySelector('[type=range]'); slider.value = 1;"
-                     "slider.dispatchEvent(new Event('input', {bubbles: true})); }")
     assert [redness(*corner) for corner in corners] == [0, -1, 0, 0]
     assert browser.evaluate("document.querySelector('output').textContent") == "t = 2.5"
+    browser.evaluate("{ const slider = document.querySelector('[type=range]'); slider.value = 0;"
+                     "slider.dispatchEvent(new Event('input', {bubbles: true})); }")
+    assert [redness(*corner) for corner in corners] == [0, 1, 0, 0]
 
 
 def test_zooming_out_restores_a_picture(view, browser, tmp_path):

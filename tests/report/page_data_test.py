@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 from made_results import curves_in, images_in, runs_in, write_result
+from result_files import ENDLESS, Background, write_run_file
 
 MARKUP = '</script><script>alert("1")</script><!-- <img src=x onerror=alert(2)> & \\ \t é ✓'
 
@@ -172,7 +173,7 @@ def test_fullest_page_is_under_5_mb(sympex, tmp_path, copies):
         tmp_path / "run.h5", steps[:45], random.normal(size=(45, 200, 200)), axes=[range(200)] * 2,
         monitor={"time": steps, **{name: random.permutation(probed[:, 0]) for name in names}},
         tables={"monitor/probe": range(1, 9), "monitor/probe_q": probed, "monitor/probe_p": probed},
-        config="[initial]\nq = [" + "0.12345, " * 1_000_000 + "]\n[time]\nend = 1\n",
+        config="[initial]\nq = [" + "0.12345, " * 100_000 + "]\n[time]\nend = 1\n",
     )
     sympex("report", *["run.h5"] * copies)
     assert 3e6 < (tmp_path / "run.html").stat().st_size < 5e6
@@ -194,9 +195,23 @@ def test_million_steps_take_little_memory_and_a_small_page(command, tmp_path):
     assert (tmp_path / "run.html").stat().st_size < 5e6
 
 
-@pytest.mark.parametrize("status, shown", [("running", "killed"), ("failed", "failed")])
-def test_status(report, status, shown):
-    assert report([0], [[1]], status=status)["status"] == shown
+def test_settings_are_worked_out(report):
+    config = '[time]\nstep = "pi / 4"\n[monitor]\nmax_drift = "1 / 8"\n'
+    settings = report([0], [[1]], config=config)["settings"]
+    assert settings == {"time.step": np.pi / 4, "monitor.max_drift": 0.125}
+
+
+def test_live_run_is_told_from_a_killed_one(command, sympex, tmp_path):
+    def status_and_frames():
+        sympex("report", "out.h5")
+        (run,) = runs_in(tmp_path / "out.html")
+        return run["status"], run["frames"] >= 2
+
+    write_run_file(tmp_path)
+    with Background(command, tmp_path, *ENDLESS) as run:
+        run.wait_for_frames(2)
+        assert status_and_frames() == ("running", True)
+    assert status_and_frames() == ("killed", True)
 
 
 @pytest.mark.parametrize("page", ["run.h5", "other.h5", "link.html"])

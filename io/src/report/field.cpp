@@ -2,21 +2,7 @@
 
 #include <cmath>
 
-#include "sympex/io/run_file.hpp"
-
 namespace sympex::report {
-namespace {
-
-bool holds_wave_function(const ResultReader& result) {
-  try {
-    const RunFile settings = RunFile::parse(result.layout().config, result.path());
-    return settings.section("problem").text("kind", "") == "schroedinger";
-  } catch (const InputError&) {
-    return false;  // A program may describe its run in any text.
-  }
-}
-
-}  // namespace
 
 const char* Field::name() const {
   constexpr const char* names[] = {"q", "p", "|ψ|²"};
@@ -50,9 +36,9 @@ std::vector<Peak> Field::peaks(std::size_t parts) const {
   return found;
 }
 
-std::vector<Field> fields_of(const ResultReader& result) {
+std::vector<Field> fields_of(const ResultReader& result, const std::string& kind) {
   std::vector<Field> fields = {{result, Field::q}, {result, Field::p}};
-  if (holds_wave_function(result)) fields.insert(fields.begin(), {result, Field::density});
+  if (kind == "schroedinger") fields.insert(fields.begin(), {result, Field::density});
   return fields;
 }
 

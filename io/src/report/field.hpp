@@ -55,6 +55,6 @@ class Field {
 };
 
 /// The fields worth showing, the most telling first: q and p, after the density of a wave function.
-std::vector<Field> fields_of(const ResultReader& result);
+std::vector<Field> fields_of(const ResultReader& result, const std::string& kind);
 
 }  // namespace sympex::report

@@ -6,6 +6,7 @@
 #include "report/draft_file.hpp"
 #include "report/page.hpp"
 #include "report/pictures.hpp"
+#include "report/settings.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex {
@@ -17,17 +18,11 @@ using report::Json;
 constexpr std::size_t page_samples = 36'000;
 constexpr std::size_t page_pixels = 2'200'000;
 
-// A run file may list every initial value. The page shows how such a line begins.
-std::string abridged(std::string_view config) {
-  constexpr std::size_t longest_line = 1000;
-  constexpr std::size_t longest_text = 30'000;
-  std::string text;
-  while (!config.empty() && text.size() < longest_text) {
-    const std::string_view line = config.substr(0, config.find('\n'));
-    text.append(line.substr(0, longest_line)).append(line.size() > longest_line ? " …\n" : "\n");
-    config.remove_prefix(std::min(line.size() + 1, config.size()));
-  }
-  return config.empty() ? text : text + "…\n";
+Json describe_numbers(const std::map<std::string, double>& numbers) {
+  std::vector<std::pair<std::string, Json>> members;
+  members.reserve(numbers.size());
+  for (const auto& [name, value] : numbers) members.emplace_back(name, Json::number(value));
+  return Json::object(members);
 }
 
 std::string_view status_of(const ResultReader& result) {
@@ -43,16 +38,15 @@ Json describe_run(const std::filesystem::path& path, std::size_t runs) {
   std::vector<Json> grid;
   grid.reserve(layout.axes.size());
   for (const auto& axis : layout.axes) grid.push_back(Json::count(axis.size()));
-  std::vector<std::pair<std::string, Json>> numbers;
-  numbers.reserve(layout.numbers.size());
-  for (const auto& [name, value] : layout.numbers) numbers.emplace_back(name, Json::number(value));
 
-  const std::vector<report::Field> fields = report::fields_of(result);
+  const report::Settings settings = report::settings_of(result);
+  const std::vector<report::Field> fields = report::fields_of(result, settings.kind);
   return Json::object({{"path", Json::text(path.string())},
                        {"status", status},
                        {"version", Json::text(result.sympex_version())},
-                       {"config", Json::text(abridged(layout.config))},
-                       {"numbers", Json::object(numbers)},
+                       {"config", Json::text(settings.text)},
+                       {"settings", describe_numbers(settings.numbers)},
+                       {"numbers", describe_numbers(layout.numbers)},
                        {"size", Json::count(layout.size)},
                        {"grid", Json::list(grid)},
                        {"records", Json::count(result.record_count())},

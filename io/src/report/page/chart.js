@@ -125,15 +125,22 @@ function mergeLines(lines, scaled) {
   return [...rows.values()].sort((a, b) => a[0] - b[0]);
 }
 
+/** Whether a line turns so often that a thick stroke would blot it. */
+function isDense({y}) {
+  return y.filter((value, i) => value > y[i - 1] && value > y[i + 1]).length > 60;
+}
+
 function addLegendEntry(legend, label, colour, className = '') {
   const entry = add(legend, 'span');
   add(entry, 'i', className).style.color = colour;
   entry.append(label);
+  return entry;
 }
 
 function drawLevel(context, area, y) {
   context.save();
   context.strokeStyle = INK;
+  context.lineWidth = 1;
   context.setLineDash([5, 4]);
   context.beginPath();
   context.moveTo(area.x, y);
@@ -168,7 +175,11 @@ function drawChart(figure, plots, lines, options = {}) {
 
   const colours = lines.map((line, i) => line.colour ?? colourOf(i));
   const legend = add(figure, 'div', 'legend');
-  lines.forEach((line, i) => addLegendEntry(legend, line.label, colours[i]));
+  lines.forEach((line, i) => {
+    const entry = addLegendEntry(legend, line.label, colours[i]);
+    entry.className = 'switch';
+    entry.addEventListener('click', () => graph.setVisibility(i, !entry.classList.toggle('off')));
+  });
   if (levels.length > 0) addLegendEntry(legend, limit.label, INK, 'dashed');
   const plot = add(figure, 'div', 'plot');
   const readout = add(figure, 'p', 'readout');
@@ -179,25 +190,26 @@ function drawChart(figure, plots, lines, options = {}) {
   const describe = (value, i) => Number.isFinite(value) ?
       `   ${lines[i].label}: ${formatNumber(logarithmic ? 10 ** value : value, digits)}` :
       '';
-  plots.create(
-      plot, rows, {
-        ...plotOptions(xLabel, {yTicks, yLabelWidth: Math.max(56, 7 * longestLabel + 4)}),
-        labels: ['x', ...lines.map((_, i) => `line ${i}`)],
-        colors: colours,
-        strokeWidth: rows.length > 1500 ? 1 : 1.5,
-        connectSeparatedPoints: true,
-        drawPoints: rows.length <= 25,
-        pointSize: 2,
-        valueRange: range,
-        underlayCallback: (context, area, graph) =>
-            levels.forEach((level) => drawLevel(context, area, graph.toDomYCoord(level))),
-        highlightCallback: (event, x, points, row) => {
-          readout.textContent =
-              `${xLabel} = ${formatNumber(x, 9)}${rows[row].slice(1).map(describe).join('')}`;
-        },
-        unhighlightCallback: () => {
-          readout.textContent = '';
-        },
-      },
-      xLabel === 't');
+  const graph =
+      plots.create(
+          plot, rows, {
+            ...plotOptions(xLabel, {yTicks, yLabelWidth: Math.max(56, 7 * longestLabel + 4)}),
+            labels: ['x', ...lines.map((_, i) => `line ${i}`)],
+            colors: colours,
+            strokeWidth: lines.some(isDense) ? 1 : 1.5,
+            connectSeparatedPoints: true,
+            drawPoints: rows.length <= 25,
+            pointSize: 2,
+            valueRange: range,
+            underlayCallback: (context, area, self) =>
+                levels.forEach((level) => drawLevel(context, area, self.toDomYCoord(level))),
+            highlightCallback: (event, x, points, row) => {
+              readout.textContent =
+                  `${xLabel} = ${formatNumber(x, 9)}${rows[row].slice(1).map(describe).join('')}`;
+            },
+            unhighlightCallback: () => {
+              readout.textContent = '';
+            },
+          },
+          xLabel === 't');
 }

@@ -164,12 +164,13 @@ class PictureView {
 }
 
 /**
- * Fills an element with a slider through `times` that calls show(index, rescales), at first too.
+ * Fills an element with a slider through `times` that calls show(index, rescales), at once for the
+ * last.
  */
 function fillPlayer(player, times, show) {
   const button = add(player, 'button', '', 'Play');
-  const slider =
-      Object.assign(add(player, 'input'), {type: 'range', max: times.length - 1, value: 0});
+  const slider = Object.assign(
+      add(player, 'input'), {type: 'range', max: times.length - 1, value: times.length - 1});
   slider.setAttribute('aria-label', 'Frame');
   const time = add(player, 'output');
   const label = add(player, 'label');

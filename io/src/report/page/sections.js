@@ -73,7 +73,7 @@ function addFilm(parent, plots, run) {
   const {cards} = addSection(parent, 'Solution');
   const where = plane ?
       `The plane ${plane.name} = ${formatNumber(plane.position, 4)}, through the peak` :
-      'The whole grid';
+      'On the whole grid';
   const note = times.length < run.frames ?
       `${where}; ${times.length} of ${counted(run.frames, 'frame')}` :
       where;

@@ -30,7 +30,7 @@ function settingsOf(run) {
 
 /** A positive setting as a chart's limit. */
 function limitOf(run, key) {
-  const value = Number(settingsOf(run).get(key));
+  const value = run.settings[key];
   return value > 0 ? {value, label: `${key.split('.')[1]} ${formatNumber(value)}`} : undefined;
 }
 
@@ -43,6 +43,7 @@ function timeSpan(run) {
 function describeProblem(run) {
   const settings = settingsOf(run);
   const chosen = (key) => settings.get(key) !== 'auto' && settings.get(key);
+  const step = run.settings['time.step'];
   const [start, end] = timeSpan(run);
   return [
     settings.get('problem.kind'),
@@ -50,7 +51,7 @@ function describeProblem(run) {
                           counted(run.size, run.grid.length === 1 ? 'point' : 'coordinate'),
     chosen('method.integrator'),
     chosen('method.krylov'),
-    settings.has('time.step') && `step ${formatNumber(Math.abs(settings.get('time.step')))}`,
+    step && `step ${formatNumber(Math.abs(step))}`,
     end < start && 'backwards in time',
     `sympex ${run.version}`,
   ].filter(Boolean)
@@ -70,7 +71,7 @@ function describeHalves({x, y}) {
 function factsOf(run) {
   if (run.records === 0) return [];
   const [start, end] = timeSpan(run);
-  const planned = Number(settingsOf(run).get('time.end'));
+  const planned = run.settings['time.end'];
   const fallsShort = run.status !== 'complete' && Number.isFinite(planned);
   const facts = [
     {
