@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -27,8 +28,8 @@ struct MatrixEntries {
   void make_room(std::size_t count, const Place& place) {
     const std::size_t needed = entries.size() + count;
     if (needed <= entries.capacity()) return;
-    const std::size_t ample = 2 * needed <= limits::entries ? 2 * needed : limits::entries;
-    reserve(static_cast<double>(needed > ample ? needed : ample), place());
+    const std::size_t ample = std::min(2 * entries.capacity(), limits::entries);
+    reserve(static_cast<double>(std::max(needed, ample)), place());
   }
 
   void add(std::size_t row, std::size_t column, double value) {

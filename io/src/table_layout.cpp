@@ -77,6 +77,11 @@ char best_separator(const std::vector<TableLine>& sample) {
   char best = ',';
   std::pair<std::size_t, std::size_t> best_score;
   for (const char separator : {',', ';', '|', '\t', ' '}) {
+    const auto occurs = [&](const TableLine& line) {
+      return line.text.find(separator) != npos ||
+             (separator == ' ' && line.text.find('\t') != npos);
+    };
+    if (separator != ',' && std::none_of(sample.begin(), sample.end(), occurs)) continue;
     std::pair<std::size_t, std::size_t> score;
     std::size_t cells = 0;
     bool even = true;
@@ -107,6 +112,7 @@ bool is_column_with_decimal_commas(const std::vector<TableLine>& sample, bool fo
   bool without_comma = false;
   for (const TableLine& line : sample) {
     const std::string_view text = trimmed(line.text);
+    if (text.size() > 1000) return false;
     if (!parse_number(text)) {
       if (Census(text, ',').is_row()) return false;
       continue;

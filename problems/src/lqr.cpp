@@ -12,6 +12,7 @@
 #include "lqr/finite_horizon.hpp"
 #include "lqr/growth.hpp"
 #include "lqr/riccati.hpp"
+#include "sympex/io/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/propagator.hpp"
 
@@ -72,9 +73,10 @@ double running_cost(const OperatorPtr& hamiltonian, double growth_rate, ConstVie
 }
 
 void require_semidefinite(const Section& problem, const char* key, const SparseMatrix& weight) {
+  if (weight.values.empty()) return;
+  problem.blame(key, [&] { require_memory(2 * sizeof(double) * std::pow(weight.rows, 2), "it"); });
   const Dense dense(weight);
-  const double rounding = 1e-7 * dense.norm();
-  if (rounding == 0 || lqr::is_positive_definite(lqr::shifted(dense, rounding))) return;
+  if (lqr::is_positive_definite(lqr::shifted(dense, 1e-7 * dense.norm()))) return;
   problem.fail(key,
                "it must be positive semidefinite over a finite horizon, or the cost may have no "
                "minimum");
