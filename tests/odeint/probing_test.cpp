@@ -21,7 +21,7 @@ sympex::OdeintCounters expect_exact(const Plain& system, const Vector& start, do
   Stepper stepper;
   Vector x = start;
   odeint::integrate_n_steps(stepper, system, x, 0.0, dt, 3);
-  EXPECT_LT(distance(x, reference(system, start, 3 * dt, 600)), 1e-6);
+  EXPECT_LT(distance(x, reference(system, start, 3 * dt, 300)), 1e-6);
   EXPECT_EQ(stepper.counters().probes, 1U);
   return stepper.counters();
 }
@@ -63,8 +63,7 @@ TEST(OdeintProbe, GridsTakeFarFewerEvaluationsThanTheyHavePoints) {
     std::vector<std::size_t> place(n);
     std::iota(place.begin(), place.end(), 0);
     if (test.shuffled) std::shuffle(place.begin(), place.end(), std::mt19937(1));
-    Vector start = joined(smooth_state(n));
-    for (double& value : start) value /= 10;
+    const Vector start = joined(smooth_state(n, 0.05));
     const auto counters = expect_exact(plain(grid(test.shape, test.periodic, place)), start);
     EXPECT_LE(counters.probe_evaluations, test.most_evaluations) << "n = " << n;
   }
@@ -90,15 +89,26 @@ TEST(OdeintProbe, ARandomSystemIsRefused) {
   EXPECT_TRUE(throws<sympex::InputError>([&] { Verlet().do_step(noisy, x, 0, 0.1); }, "two calls"));
 }
 
-TEST(OdeintProbe, NoiseCostsNoAccuracyOnAVeryFineMesh) {
+TEST(OdeintProbe, NoiseCostsNeitherAccuracyNorWorkOnAVeryFineMesh) {
   const std::size_t n = 20000;  // Steps of 2,000 times Verlet's limit.
-  Pair x = smooth_state(n);
-  x.second.assign(n, 0);
-  Vector expected = x.first;
+  const Pair start{smooth_state(n).first, Vector(n)};
+  Vector expected = start.first;
   const double frequency = 2 * (n + 1) * std::sin(pi / (2 * (n + 1)));
   for (double& q : expected) q *= std::cos(0.7 * frequency);
-  odeint::integrate_n_steps(Verlet(), string_of(n, 0), x, 0.0, 0.1, 7);
-  EXPECT_LT(distance(x.first, expected), 1e-8);
+
+  // Unlike the chain, which takes differences first, this rounds every term.
+  const Force noisy = [k = string_of(n).coupling](const Vector& q, Vector& dpdt) {
+    for (std::size_t i = 0; i < n; ++i) {
+      dpdt[i] = (i > 0 ? k * q[i - 1] : 0) - 2 * k * q[i] + (i + 1 < n ? k * q[i + 1] : 0);
+    }
+  };
+  for (const Force& force : {Force(string_of(n, 0)), noisy}) {
+    Verlet stepper;
+    Pair x = start;
+    odeint::integrate_n_steps(stepper, force, x, 0.0, 0.1, 7);
+    EXPECT_LT(distance(x.first, expected), 1e-8);
+    EXPECT_LT(stepper.counters().krylov.products, 500U);
+  }
 }
 
 TEST(OdeintProbe, UnitsDoNotMatter) {

@@ -67,7 +67,7 @@ bool advance_with(SplittingCache& cache, const Splitting& splitting, const Split
                 "steps"));
     }
   }
-  cache.count_step(splitting.linear->step(system, y, t, h).krylov);
+  cache.count_step(splitting.linear->step(system, y, t, h, system.noise(y, t)).krylov);
   splitting.to_user_variables(y, x);
   return true;
 }

@@ -50,8 +50,7 @@ Vector stiff_equilibrium(const LinearPart& linear, Vector force, double noise, d
                          KrylovReport& work) {
   const auto* hamiltonian = dynamic_cast<const SecondOrderOperator*>(linear.hamiltonian().get());
   if (hamiltonian == nullptr) return {};
-  double fastest = 0;
-  for (std::size_t i = 0; i < force.size(); ++i) fastest = std::max(fastest, linear.frequency(i));
+  const double fastest = linear.highest_frequency();
 
   // The force is too fast for the step if h²Ω² enlarges it, and not just its noise.
   const double signal = largest_of(force);

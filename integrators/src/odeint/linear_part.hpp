@@ -1,12 +1,17 @@
 #pragma once
 
-#include <memory>
 #include <mutex>
 
 #include "odeint/hamiltonian_part.hpp"
 #include "sympex/integrators/stepper.hpp"
 
 namespace sympex::detail {
+
+/// The rounding error in a system's force, which on a fine mesh is far above the machine's.
+struct ForceNoise {
+  double relative = 0;  ///< To the force that moves the state.
+  double energy = 0;    ///< The magnitude of that state's energy.
+};
 
 /// One H, with what is known of its size and a pool of the steppers that use it. Thread-safe.
 class LinearPart {
@@ -25,19 +30,31 @@ class LinearPart {
   /// An estimate of the highest frequency at which one pair (qᵢ, pᵢ) moves.
   double frequency(std::size_t i) const;
 
+  /// The largest of those.
+  double highest_frequency() const { return highest_frequency_; }
+
   /// Stepper::step with an idle stepper, so that copies keep one workspace, basis and shift.
-  StepReport step(const System& system, View x, double t, double h) const;
+  /// The tolerance is raised above the noise, which is rough and would take a basis of about
+  /// h·ω_max columns to follow.
+  StepReport step(const System& system, View x, double t, double h, ForceNoise noise) const;
 
  private:
-  std::unique_ptr<Stepper> take_stepper() const;
+  struct Worker {
+    Stepper stepper;
+    double tolerance;
+    double energy;  ///< Of the state whose noise set the tolerance.
+  };
+
+  Worker take_worker(ForceNoise noise) const;
 
   HamiltonianPart part_;
   PerHalf steps_;
   Integrator integrator_;
   KrylovOptions options_;
   std::vector<PerHalf> row_sizes_;
+  double highest_frequency_ = 0;
   mutable std::mutex mutex_;
-  mutable std::vector<std::unique_ptr<Stepper>> idle_;
+  mutable std::vector<Worker> idle_;
 };
 
 }  // namespace sympex::detail

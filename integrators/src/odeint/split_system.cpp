@@ -124,4 +124,36 @@ RemainderEffect SplitSystem::effect(ConstView y, double t, double h, bool filter
   return result;
 }
 
+// The noise is the part of the remainder at the top of the spectrum, as far as rounding explains
+// it.
+ForceNoise SplitSystem::noise(ConstView y, double t) const {
+  const std::size_t n = y.size() / 2;
+  const double top = linear_->highest_frequency();
+  if (top == 0) return {};
+  const Evaluation& at = checked_evaluation(y, t);
+  Vector once(2 * n);
+  Vector twice(2 * n);
+  linear_->hamiltonian()->apply(at.remainder, once);
+  linear_->hamiltonian()->apply(once, twice);
+
+  const double rounding = 8 * epsilon * state_sizes(y)[q_half];
+  double kinetic = 0;
+  double elastic = 0;
+  double noise = 0;
+  double displacement = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    kinetic += y[n + i] * (at.derivative[i] - at.remainder[i]);
+    elastic += y[i] * (at.derivative[n + i] - at.remainder[n + i]);
+    const double inverse_mass = linear_->row_size(i)[p_half];
+    if (inverse_mass == 0) continue;
+    const double rough =
+        std::min(std::abs(twice[n + i]) / (top * top), rounding * linear_->row_size(n + i)[q_half]);
+    noise += inverse_mass * rough * rough;
+    displacement += y[i] * y[i] / inverse_mass;
+  }
+  const double energy = std::abs(kinetic) + std::abs(elastic);
+  const double relative = std::sqrt(noise) * std::sqrt(displacement) / energy;
+  return {std::isfinite(relative) ? relative : 0, energy};
+}
+
 }  // namespace sympex::detail

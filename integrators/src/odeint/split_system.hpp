@@ -36,6 +36,9 @@ class SplitSystem : public System {
   /// `filtered` is for a scheme that keeps the remainder from the fast modes. Throws as force().
   RemainderEffect effect(ConstView y, double t, double h, bool filtered) const;
 
+  /// Throws as force().
+  ForceNoise noise(ConstView y, double t) const;
+
  private:
   struct Evaluation {
     Vector y;
