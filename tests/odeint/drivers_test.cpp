@@ -56,6 +56,13 @@ TEST(OdeintCost, DriversProbeOnceAndFactorNoMoreThanALoop) {
   }
 }
 
+TEST(OdeintCost, AStepThatGrowsManyTimesOverIsFactoredOnce) {
+  const auto controlled = odeint::make_controlled(1e-5, 1e-5, Verlet());
+  Pair x = smooth_state(4000);
+  odeint::integrate_adaptive(controlled, string_of(4000, 0), x, 0.0, 2.0, 1e-5);
+  EXPECT_EQ(controlled.stepper().counters().krylov.factorizations, 1U);
+}
+
 TEST(OdeintSwap, StiffPendulumsRunAtTwentyTimesVerletsLimit) {
   const Chain chain{4e6};
   const double limit = 1 / std::sqrt(chain.coupling);

@@ -1,5 +1,6 @@
 #include "sympex/integrators/odeint/detail/core.hpp"
 
+#include <optional>
 #include <utility>
 
 #include "odeint/split_system.hpp"
@@ -12,8 +13,12 @@ namespace {
 constexpr double unstable_growth = 2;
 constexpr int most_failed_trials = 20;
 
-/// What to do about a remainder that is stiff for the step.
-enum class Guard { none, relinearize, refuse };
+/// What to do about a remainder that is stiff for the step: linearise again, refuse the step, or
+/// nothing where step control would show it as an error.
+struct Guard {
+  bool may_relinearize = false;
+  const StepControl* control = nullptr;
+};
 
 void require_valid(ConstView x, double t, double h) {
   if (x.size() % 2 != 0) {
@@ -46,15 +51,25 @@ bool uses_kicks(Integrator integrator) {
   }
 }
 
+/// The Krylov error is relative to the norm of the whole state, but may gather in one component.
+VariedSteps varied_steps(const StepControl& control, ConstView x) {
+  const PerHalf sizes = largest(x);
+  const double size = std::max(sizes[q_half], sizes[p_half]);
+  const double relative = size > 0 ? control.relative + control.absolute / size : 1;
+  return {std::max(relative / (10 * std::sqrt(x.size())), 1e-14), control.max_step};
+}
+
 /// Returns false, and takes no step, if the guard asks for a new linearisation.
 bool advance_with(SplittingCache& cache, const Splitting& splitting, const SplitSystem& system,
                   Guard guard, View x, double t, double h) {
   Vector y = splitting.to_split_variables(x);
-  if (guard != Guard::none) {
+  std::optional<VariedSteps> varied;
+  if (guard.control != nullptr) {
+    varied = varied_steps(*guard.control, x);
+  } else {
     const RemainderEffect effect =
         system.effect(y, t, h, cache.integrator() == Integrator::mollified);
-    if (guard == Guard::relinearize &&
-        (effect.growth > unstable_growth || effect.fast_growth > 0.25)) {
+    if (guard.may_relinearize && (effect.growth > unstable_growth || effect.fast_growth > 0.25)) {
       return false;
     }
     if (effect.growth > unstable_growth) {
@@ -67,7 +82,8 @@ bool advance_with(SplittingCache& cache, const Splitting& splitting, const Split
                 "steps"));
     }
   }
-  cache.count_step(splitting.linear->step(system, y, t, h, system.noise(y, t)).krylov);
+  cache.count_step(
+      splitting.linear->steppers().step(system, y, t, h, system.motion(y, t), varied).krylov);
   splitting.to_user_variables(y, x);
   return true;
 }
@@ -139,10 +155,10 @@ void OdeintCore::step(const FlatSystem& user_system, View x, double t, double h)
   const FlatSystem system = cache_->counted(user_system);
   splitting_ = cache_->find(system, x, t, h, splitting_);
   if (splitting_->fingerprint) {
-    if (advance(*cache_, *splitting_, system, Guard::relinearize, x, t, h)) return;
+    if (advance(*cache_, *splitting_, system, {true, nullptr}, x, t, h)) return;
     splitting_ = cache_->linearize(system, x, t, h);
   }
-  advance(*cache_, *splitting_, system, Guard::refuse, x, t, h);
+  advance(*cache_, *splitting_, system, {}, x, t, h);
 }
 
 bool OdeintCore::try_step(const FlatSystem& user_system, StepControl& control, View x, double& t,
@@ -156,13 +172,12 @@ bool OdeintCore::try_step(const FlatSystem& user_system, StepControl& control, V
   const FlatSystem system = cache_->counted(user_system);
   splitting_ = cache_->find(system, x, t, h, splitting_);
 
-  // No guard is needed: a step that is too long for the remainder shows in the error.
   Vector coarse(x.begin(), x.end());
   Vector fine = coarse;
   try {
-    advance(*cache_, *splitting_, system, Guard::none, coarse, t, h);
-    advance(*cache_, *splitting_, system, Guard::none, fine, t, h / 2);
-    advance(*cache_, *splitting_, system, Guard::none, fine, t + h / 2, h / 2);
+    advance(*cache_, *splitting_, system, {false, &control}, coarse, t, h);
+    advance(*cache_, *splitting_, system, {false, &control}, fine, t, h / 2);
+    advance(*cache_, *splitting_, system, {false, &control}, fine, t + h / 2, h / 2);
     control.failures = 0;
   } catch (const NumericalError&) {
     h /= 4;
@@ -194,7 +209,7 @@ void OdeintCore::reach(const FlatSystem& system, StepControl control, View x, do
   }
   require_valid(x, t, end - t);
   if (std::abs(end - t) <= 0.51 * std::abs(accepted_step)) {
-    advance(*cache_, *splitting_, cache_->counted(system), Guard::none, x, t, end - t);
+    advance(*cache_, *splitting_, cache_->counted(system), {false, &control}, x, t, end - t);
     return;
   }
   for (double h = end - t; t != end;) {

@@ -1,17 +1,9 @@
 #pragma once
 
-#include <mutex>
-
 #include "odeint/hamiltonian_part.hpp"
-#include "sympex/integrators/stepper.hpp"
+#include "odeint/stepper_pool.hpp"
 
 namespace sympex::detail {
-
-/// The rounding error in a system's force, which on a fine mesh is far above the machine's.
-struct ForceNoise {
-  double relative = 0;  ///< To the force that moves the state.
-  double energy = 0;    ///< The magnitude of that state's energy.
-};
 
 /// One H, with what is known of its size and a pool of the steppers that use it. Thread-safe.
 class LinearPart {
@@ -33,28 +25,14 @@ class LinearPart {
   /// The largest of those.
   double highest_frequency() const { return highest_frequency_; }
 
-  /// Stepper::step with an idle stepper, so that copies keep one workspace, basis and shift.
-  /// The tolerance is raised above the noise, which is rough and would take a basis of about
-  /// h·ω_max columns to follow.
-  StepReport step(const System& system, View x, double t, double h, ForceNoise noise) const;
+  StepperPool& steppers() const { return steppers_; }
 
  private:
-  struct Worker {
-    Stepper stepper;
-    double tolerance;
-    double energy;  ///< Of the state whose noise set the tolerance.
-  };
-
-  Worker take_worker(ForceNoise noise) const;
-
   HamiltonianPart part_;
   PerHalf steps_;
-  Integrator integrator_;
-  KrylovOptions options_;
   std::vector<PerHalf> row_sizes_;
   double highest_frequency_ = 0;
-  mutable std::mutex mutex_;
-  mutable std::vector<Worker> idle_;
+  mutable StepperPool steppers_;
 };
 
 }  // namespace sympex::detail

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "sympex/krylov/detail/kernels.hpp"
+
 namespace sympex::detail {
 namespace {
 
@@ -124,36 +126,38 @@ RemainderEffect SplitSystem::effect(ConstView y, double t, double h, bool filter
   return result;
 }
 
-// The noise is the part of the remainder at the top of the spectrum, as far as rounding explains
-// it.
-ForceNoise SplitSystem::noise(ConstView y, double t) const {
+Motion SplitSystem::motion(ConstView y, double t) const {
   const std::size_t n = y.size() / 2;
   const double top = linear_->highest_frequency();
   if (top == 0) return {};
+  const auto times_h = [&](const Vector& x) {
+    Vector product(2 * n);
+    linear_->hamiltonian()->apply(x, product);
+    return product;
+  };
+  const auto energy_of = [](ConstView x, ConstView rate) {
+    return std::abs(kernels::dot(x.p(), rate.q())) + std::abs(kernels::dot(x.q(), rate.p()));
+  };
   const Evaluation& at = checked_evaluation(y, t);
-  Vector once(2 * n);
-  Vector twice(2 * n);
-  linear_->hamiltonian()->apply(at.remainder, once);
-  linear_->hamiltonian()->apply(once, twice);
+  const Vector rate = difference(at.derivative, at.remainder);
+  const double energy = energy_of(y, rate);
+  const double frequency = std::sqrt(energy_of(rate, times_h(rate)) / energy);
 
+  // The noise is the remainder's part at the top of the spectrum, as far as rounding explains it.
+  const Vector fast = times_h(times_h(at.remainder));
   const double rounding = 8 * epsilon * state_sizes(y)[q_half];
-  double kinetic = 0;
-  double elastic = 0;
-  double noise = 0;
-  double displacement = 0;
+  double squared_noise = 0;
+  double squared_displacement = 0;
   for (std::size_t i = 0; i < n; ++i) {
-    kinetic += y[n + i] * (at.derivative[i] - at.remainder[i]);
-    elastic += y[i] * (at.derivative[n + i] - at.remainder[n + i]);
     const double inverse_mass = linear_->row_size(i)[p_half];
     if (inverse_mass == 0) continue;
     const double rough =
-        std::min(std::abs(twice[n + i]) / (top * top), rounding * linear_->row_size(n + i)[q_half]);
-    noise += inverse_mass * rough * rough;
-    displacement += y[i] * y[i] / inverse_mass;
+        std::min(std::abs(fast[n + i]) / (top * top), rounding * linear_->row_size(n + i)[q_half]);
+    squared_noise += inverse_mass * rough * rough;
+    squared_displacement += y[i] * y[i] / inverse_mass;
   }
-  const double energy = std::abs(kinetic) + std::abs(elastic);
-  const double relative = std::sqrt(noise) * std::sqrt(displacement) / energy;
-  return {std::isfinite(relative) ? relative : 0, energy};
+  const double noise = std::sqrt(squared_noise) * std::sqrt(squared_displacement) / energy;
+  return {energy, std::isfinite(frequency) ? frequency : 0, std::isfinite(noise) ? noise : 0};
 }
 
 }  // namespace sympex::detail

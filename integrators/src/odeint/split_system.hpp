@@ -37,7 +37,7 @@ class SplitSystem : public System {
   RemainderEffect effect(ConstView y, double t, double h, bool filtered) const;
 
   /// Throws as force().
-  ForceNoise noise(ConstView y, double t) const;
+  Motion motion(ConstView y, double t) const;
 
  private:
   struct Evaluation {

@@ -1,0 +1,74 @@
+#include "odeint/stepper_pool.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <exception>
+#include <utility>
+
+#include "sympex/krylov/detail/message.hpp"
+
+namespace sympex::detail {
+namespace {
+
+constexpr double loosest_tolerance = 1e-6;
+constexpr double shift_times_step = 16;
+
+}  // namespace
+
+StepperPool::StepperPool(Integrator integrator, OperatorPtr hamiltonian, KrylovOptions options)
+    : integrator_(integrator),
+      hamiltonian_(std::move(hamiltonian)),
+      options_(std::move(options)),
+      shift_for_varied_steps_(options_.shift) {}
+
+StepperPool::Worker StepperPool::take_worker(double h, const Motion& motion,
+                                             std::optional<VariedSteps> varied) {
+  // Noise is rough: a basis that had to follow it would need about h·ω_max columns.
+  double tolerance = std::max(options_.tolerance, std::min(10 * motion.noise, loosest_tolerance));
+  if (varied) tolerance = std::min(tolerance, varied->tolerance);
+
+  // A shift that followed a varied step would be factored again and again, so the motion sets it.
+  const std::lock_guard lock(mutex_);
+  if (varied && shift_for_varied_steps_ == 0) {
+    const double typical = motion.frequency > 0 ? 0.5 / motion.frequency : std::abs(h);
+    shift_for_varied_steps_ =
+        shift_times_step / (varied->longest > 0 ? std::min(typical, varied->longest) : typical);
+  }
+  const double shift = varied ? shift_for_varied_steps_ : options_.shift;
+
+  // A new stepper may have to factor again, so one is kept while its tolerance roughly fits.
+  const auto has_shift = [&](const Worker& worker) { return worker.shift == shift; };
+  if (const auto idle = std::find_if(idle_.begin(), idle_.end(), has_shift); idle != idle_.end()) {
+    Worker worker = std::move(*idle);
+    idle_.erase(idle);
+    const bool too_loose =
+        worker.tolerance > 10 * tolerance && (varied || motion.energy > 100 * worker.energy);
+    if (10 * worker.tolerance >= tolerance && !too_loose) return worker;
+  }
+  KrylovOptions options = options_;
+  options.tolerance = tolerance;
+  options.shift = shift;
+  if (options.log && tolerance > options_.tolerance) {
+    options.log(LogLevel::info, message("Krylov tolerance: ", tolerance,
+                                        ", as rounding in the system's force allows no better"));
+  }
+  return {Stepper(integrator_, hamiltonian_, options), tolerance, shift, motion.energy};
+}
+
+StepReport StepperPool::step(const System& system, View x, double t, double h, const Motion& motion,
+                             std::optional<VariedSteps> varied) {
+  Worker worker = take_worker(h, motion, varied);
+  StepReport report;
+  std::exception_ptr failure;
+  try {
+    report = worker.stepper.step(system, x, t, h);
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  const std::lock_guard lock(mutex_);
+  idle_.push_back(std::move(worker));
+  if (failure) std::rethrow_exception(failure);
+  return report;
+}
+
+}  // namespace sympex::detail
