@@ -1,0 +1,26 @@
+# The programs that bench.py times. They are tuned for this machine, unlike the library.
+function(sympex_add_benchmark name)
+  add_executable(bench_${name} ${name}.cpp)
+  target_compile_options(bench_${name} PRIVATE -O3 -march=native)
+  target_link_libraries(bench_${name} PRIVATE ${ARGN})
+  sympex_enable_warnings(bench_${name})
+  add_dependencies(bench bench_${name})
+endfunction()
+
+add_custom_target(bench)
+add_dependencies(bench sympex_command)
+
+sympex_add_benchmark(odeint sympex::integrators)
+sympex_add_benchmark(adapter sympex::integrators)
+sympex_add_benchmark(kernels sympex::krylov)
+target_compile_options(bench_kernels PRIVATE -fopenmp-simd)
+
+find_package(PkgConfig QUIET)
+if(PKG_CONFIG_FOUND)
+  pkg_check_modules(BENCH_SLEPC QUIET IMPORTED_TARGET slepc mpi)
+endif()
+if(BENCH_SLEPC_FOUND)
+  sympex_add_benchmark(slepc sympex::krylov PkgConfig::BENCH_SLEPC)
+else()
+  message(STATUS "SLEPc was not found: the benchmark will run without it")
+endif()

@@ -1,0 +1,73 @@
+"""What the measurements of all tools share."""
+
+import math
+import subprocess
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from cases import ACCURACY
+
+LONGEST_RUN = 120  # seconds
+
+
+class Failure(Exception):
+    """A run that gave no result."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    setting: str
+    steps: int
+    seconds: float
+    error: float | None  # None where only a part was run, and `seconds` is scaled from it
+    memory: float = math.nan  # the peak, in MiB
+
+    @property
+    def accurate(self) -> bool:
+        return self.error is None or self.error <= ACCURACY
+
+
+def execute(
+    command: Sequence[object], folder: Path, environment: Mapping[str, str] | None = None
+) -> str:
+    """The standard output of a program. Raises Failure with its message if it fails."""
+    words = [str(word) for word in command]
+    done = subprocess.run(
+        ["timeout", str(LONGEST_RUN), *words],
+        cwd=folder, env=environment, capture_output=True, text=True,
+    )
+    if done.returncode != 0:
+        reason = f"no result after {LONGEST_RUN} s" if done.returncode == 124 else done.stderr
+        raise Failure(f"{' '.join(words)}: {reason.strip()}")
+    return done.stdout
+
+
+def best_of_few(run: Callable[[], Timing], first: Timing | None = None) -> Timing:
+    """The fastest of up to five runs; fewer once they have taken two seconds."""
+    timings = [first or run()]
+    while len(timings) < 5 and sum(timing.seconds for timing in timings) < 2:
+        timings.append(run())
+    return min(timings, key=lambda timing: timing.seconds)
+
+
+def fewest_steps(run: Callable[[int], Timing], guess: int, order: int, least: int = 1) -> Timing:
+    """The run with the fewest steps, within 3 %, that is accurate. The order guides the search."""
+    too_few, steps = least - 1, max(guess, least)
+    best = None
+    for _ in range(12):
+        timing = run(steps)
+        if timing.error is None:
+            return timing
+        factor = (timing.error / ACCURACY) ** (1 / order) if timing.error < 1 else 2
+        if timing.accurate:
+            best = timing
+        else:
+            too_few = steps
+        steps = math.ceil(1.005 * steps * min(max(factor, 0.25), 8))
+        if best:
+            if too_few + 1 >= 0.97 * best.steps or (timing.accurate and factor > 0.96):
+                break
+            if not too_few < steps < best.steps:
+                steps = (too_few + best.steps) // 2
+    return best or timing

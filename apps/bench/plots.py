@@ -1,0 +1,56 @@
+"""Work-precision plots of the linear cases."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from amplification import STEPPERS, Prediction
+from measuring import Failure, Timing
+from ours import Sympex
+
+PLOTTED = ("string", "graded", "plate", "membrane")
+TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-10)
+ERRORS = (1e-1, 1e-12)
+
+
+def tolerance_curve(sympex: Sympex) -> list[Timing]:
+    curve = []
+    for tolerance in TOLERANCES:
+        try:
+            curve.append(sympex.best(1, tolerance=tolerance))
+        except Failure as failure:
+            print(f"\nLeft out of the plot: {failure}")
+    return curve
+
+
+def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]]]) -> None:
+    """Odeint's curves are its measured time a step, with the errors that its modes predict."""
+    columns = min(2, len(comparisons))
+    rows = -(-len(comparisons) // columns)
+    figure = Figure(figsize=(9, 3.1 * rows + 0.5), dpi=90, layout="constrained")
+    for index, (sympex, peers) in enumerate(comparisons, 1):
+        axes = figure.add_subplot(rows, columns, index)
+        curve = tolerance_curve(sympex)
+        axes.loglog([t.error for t in curve], [t.seconds for t in curve], "ko-", label="sympex")
+
+        prediction = Prediction(sympex.model, sympex.case.end)
+        for stepper in STEPPERS:
+            timing = peers[stepper.label]
+            counts = prediction.fewest_steps(stepper, ERRORS[0]) * np.geomspace(1, 300, 80)
+            errors = [prediction.error(stepper, round(count)) for count in counts]
+            times = counts * timing.seconds / timing.steps
+            # A stepper that is accurate as soon as it is stable is no cheaper for a larger error.
+            axes.loglog([ERRORS[0], *errors], [times[0], *times], label=f"Odeint {stepper.label}")
+        for name, marker in ("SciPy", "C3s"), ("SLEPc", "C4D"):
+            if name in peers:
+                axes.loglog(1e-6, peers[name].seconds, marker, label=f"{name}, to 1e-6 or better")
+
+        slowest = max(timing.seconds for timing in [*peers.values(), *curve])
+        axes.set(title=sympex.case.title, xlabel="relative error", ylabel="seconds", xlim=ERRORS)
+        axes.set_ylim(top=4 * slowest)
+        axes.grid(color="0.9")
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncol=6,
+                  frameon=False, fontsize=9, columnspacing=1.2)
+    figure.suptitle(" ")  # leaves room for the legend
+    figure.savefig(path)
