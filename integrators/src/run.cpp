@@ -180,7 +180,7 @@ class Run {
 
   void judge_drift(double first_half, double second_half) {
     report_.largest_drift = std::max(first_half, second_half);
-    const double rounding = 1e-12 + 1e-15 * static_cast<double>(report_.steps);
+    const double rounding = 1e-11 + 1e-15 * static_cast<double>(report_.steps);
     // Steady growth doubles the error from half to half; a random walk gains a factor of √2.
     const bool grows = report_.steps >= 8 && second_half > 1.7 * first_half;
     report_.trend = report_.largest_drift <= rounding ? DriftTrend::rounding

@@ -95,7 +95,7 @@ class Propagator::Engine {
     check(end, terms, {});
     initial_.assign(x.begin(), x.end());
     trajectory_.start(end, terms, budget_of(options_.tolerance));
-    strategy_.expect(std::abs(end));
+
     reading_ = Reading{end};
   }
 
@@ -134,7 +134,7 @@ class Propagator::Engine {
     }
     planned_ = duration;
     standing_ = rounding_ = 0;
-    strategy_.expect(duration);
+    strategy_.expect_steps(duration);
   }
 
   void hold_dimension(bool hold) { trajectory_.hold_dimension(hold); }

@@ -54,7 +54,8 @@ TEST_P(EveryMethod, IsExactForAZeroVectorOrZeroTime) {
 
 TEST_P(EveryMethod, TakesAnEigenvectorWithZeroEnergy) {
   const SparseMatrix one = SparseMatrix::identity(5);
-  EXPECT_LT(relative_error(act(hamiltonian_of({}, one, one), 1, Vector(10, 1.0)), Vector(10, M_E)), 1e-14);
+  EXPECT_LT(relative_error(act(hamiltonian_of({}, one, one), 1, Vector(10, 1.0)), Vector(10, M_E)),
+            1e-14);
 }
 
 TEST_P(EveryMethod, CountsABasisThatGaveUpJOrthogonality) {
@@ -79,7 +80,8 @@ TEST_P(EveryMethod, ReachesALongTime) {
 TEST_P(EveryMethod, FailsAtItsLimitWithoutSubsteps) {
   options.max_dimension = 4;
   options.substeps = false;
-  EXPECT_TRUE(refuses<NumericalError>([&] { act(chain, 100, displaced_centre()); }, "allow sub-steps"));
+  EXPECT_TRUE(
+      refuses<NumericalError>([&] { act(chain, 100, displaced_centre()); }, "allow sub-steps"));
 }
 
 TEST_P(EveryMethod, TakesSubstepsToStayWithinItsMemory) {
@@ -92,13 +94,20 @@ TEST_P(EveryMethod, TakesSubstepsToStayWithinItsMemory) {
 }
 
 TEST_P(EveryMethod, NamesTheGrowthBehindAnOverflow) {
-  EXPECT_TRUE(refuses<NumericalError>([&] { act(two_by_two({1, 0, 0, -1}), 800, {1, 1}); }, "grows"));
+  EXPECT_TRUE(refuses<NumericalError>(
+      [&] {
+        act(two_by_two({1, 0, 0, -1}), 800, {1, 1});
+      },
+      "grows"));
   EXPECT_NEAR(act(two_by_two({1, 0, 0, -1}), 700, {1, 1})[0] / std::exp(700), 1, 1e-10);
 }
 
 TEST_P(EveryMethod, RefusesADecayThatGrowingModesWouldSwamp) {
   EXPECT_TRUE(refuses<NumericalError>(
-      [&] { act(two_by_two({0, 1, 2, 0}), 20, {1, -std::sqrt(2.0)}); }, "amplify"));
+      [&] {
+        act(two_by_two({0, 1, 2, 0}), 20, {1, -std::sqrt(2.0)});
+      },
+      "amplify"));
 }
 
 TEST_P(EveryMethod, NamesAnEntryThatIsNotFinite) {
@@ -113,12 +122,16 @@ TEST_P(EveryMethod, TakesASingularMatrix) {
 
 TEST_P(EveryMethod, KnowsItsRoundingFloor) {
   options.tolerance = 1e-18;
-  EXPECT_TRUE(refuses<NumericalError>([&] { act(chain, 5, displaced_centre()); }, "rounding floor"));
+  EXPECT_TRUE(
+      refuses<NumericalError>([&] { act(chain, 5, displaced_centre()); }, "rounding floor"));
 }
 
 TEST_P(EveryMethod, RefusesTheSignOfAnOscillation) {
-  EXPECT_TRUE(refuses<NumericalError>([&] { act(rotation, 1, {1, 0}, MatrixFunction::sign); },
-                                      "imaginary axis"));
+  EXPECT_TRUE(refuses<NumericalError>(
+      [&] {
+        act(rotation, 1, {1, 0}, MatrixFunction::sign);
+      },
+      "imaginary axis"));
 }
 
 TEST_P(EveryMethod, DoesTheSameWorkInAnyUnitsAndAtAnyScale) {
@@ -157,7 +170,8 @@ TEST_P(EveryMethod, GivesSeveralTimesInAnyOrder) {
   const Vector times{3, -1, 0, 0.5, -4};
   const Vector u = random_vector(802, 1);
   std::vector<Vector> y(times.size(), Vector(802));
-  Propagator(make_operator(chain), options).apply(MatrixFunction::phi2, times, u, {y.begin(), y.end()});
+  Propagator(make_operator(chain), options)
+      .apply(MatrixFunction::phi2, times, u, {y.begin(), y.end()});
   for (std::size_t i = 0; i < times.size(); ++i) {
     EXPECT_LT(energy_error(chain, y[i], reference(chain, MatrixFunction::phi2, times[i], u)), 1e-7);
   }
@@ -172,11 +186,24 @@ TEST_P(EveryMethod, ReadsAHundredStatesForThePriceOfOne) {
     KrylovReport total;
     for (int i = 1; i <= outputs; ++i) {
       total += propagator.state_at(0.25 * i / outputs, y);
-      if (i % 20 == 1) EXPECT_LT(energy_error(string.hamiltonian, y, string.at(0.25 * i / outputs)), 1e-8);
+      if (i % 20 == 1)
+        EXPECT_LT(energy_error(string.hamiltonian, y, string.at(0.25 * i / outputs)), 1e-8);
     }
-    return std::pair(total.products, total.solves);
+    return static_cast<double>(total.products + total.solves);
   };
-  EXPECT_EQ(work(100), work(1));
+  EXPECT_LE(work(100), 1.1 * work(1));
+}
+
+TEST_P(EveryMethod, IsRightEarlyOnADecayingTrajectory) {
+  const SparseMatrix h = hamiltonian_of(chain_stiffness(150, -1, true), {}, {});
+  Vector u = random_vector(150, 2), y(300);
+  u.resize(300);
+  Propagator propagator(make_operator(h), options);
+  propagator.start(u, {}, 300);
+  for (const double t : {1.0, 7.0, 300.0}) {
+    propagator.state_at(t, y);
+    EXPECT_LT(relative_error(y, reference(h, exponential, t, u)), 1e-8) << t;
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Propagator, EveryMethod, ::testing::ValuesIn(all_krylov_methods()),

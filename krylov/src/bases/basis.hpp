@@ -25,6 +25,7 @@ struct Recipe {
   SolverPtr solver;  ///< For H if the shift is 0, else for H² - shift².
   double solve_accuracy = 0;
   bool reorthogonalize = true;
+  bool regenerate = false;  ///< Keep only the latest columns, and build the rest again when needed.
   bool look_ahead = false;  ///< Spend the last step on the residual instead of the result.
 };
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace sympex::detail {
 
@@ -17,6 +18,7 @@ void SplitBasis::start(const Terms& terms, const Recipe& recipe) {
   stiffness_.topLeftCorner(used, used).setZero();
   scale_.clear();
   projected_ = 0;
+  block_ = 2 * term_count;  // until it is known
   solves_next_ = true;
   for (std::size_t k = 0; k < term_count; ++k) {
     Coordinates& start = projection_.start[k];
@@ -34,6 +36,18 @@ void SplitBasis::start(const Terms& terms, const Recipe& recipe) {
   std::iota(product_heads_.begin(), product_heads_.end(), 0);
   solve_heads_ = product_heads_;
   if (recipe_.poles == Poles::products) grow();
+}
+
+// A basis that is to be regenerated keeps its first block, and a ring of what the recurrence needs.
+View SplitBasis::z(std::size_t j) {
+  const std::size_t ring = 2 * block_ + 2;
+  return z_[recipe_.regenerate && j > block_ ? block_ + (j - block_) % ring : j];
+}
+
+kernels::Arrays SplitBasis::range(std::size_t first, std::size_t last) {
+  range_.clear();
+  for (std::size_t j = first; j < last; ++j) range_.push_back(z(j).data());
+  return range_;
 }
 
 void SplitBasis::grow() {
@@ -56,7 +70,7 @@ void SplitBasis::lanczos_step(std::size_t j) {
   const std::size_t next = count();
   reserve_square(stiffness_, next + 1);
   auto column = stiffness_.col(static_cast<Index>(j));
-  hamiltonian_.apply_stiffness(z_[j], candidate());
+  hamiltonian_.apply_stiffness(z(j), candidate());
   parts_.solve_mass(candidate());
 
   const std::size_t first = j - std::min(j, block_);
@@ -82,7 +96,7 @@ void SplitBasis::lanczos_step(std::size_t j) {
 void SplitBasis::product_step() {
   Heads heads;
   for (const std::size_t head : product_heads_) {
-    hamiltonian_.apply_stiffness(z_[head], candidate());
+    hamiltonian_.apply_stiffness(z(head), candidate());
     parts_.solve_mass(candidate());
     kernels::update(candidate(), scale_[head], {});
     if (append()) heads.push_back(count() - 1);
@@ -96,8 +110,8 @@ void SplitBasis::solve_step() {
   const std::size_t first = count();
   std::vector<View> right_sides;
   for (const std::size_t head : solve_heads_) {
-    right_sides.push_back(z_[first + right_sides.size()]);
-    kernels::update(right_sides.back(), 0, {{scale_[head], times_mass(z_[head])}});
+    right_sides.push_back(z(first + right_sides.size()));
+    kernels::update(right_sides.back(), 0, {{scale_[head], times_mass(z(head))}});
   }
   // factorize() is final in SecondOrderOperator, so its solvers are of this one type.
   const Solver& pencil = static_cast<const PencilSolver&>(*recipe_.solver).pencil();
@@ -118,16 +132,16 @@ ConstView SplitBasis::times_mass(ConstView x) {
 double SplitBasis::subtract(std::size_t first, double keep, std::size_t partner) {
   const View x = candidate();
   for (std::size_t i = 0; i < weights_.size(); ++i) weights_[i] *= -scale_[first + i];
-  double product = kernels::combine(z_.range(first, first + weights_.size()), weights_, keep,
-                                    std::array{x.data()}, x.size(), z_[partner].data());
-  if (!parts_.has_unit_mass()) product = kernels::dot(z_[partner], times_mass(x));
+  double product = kernels::combine(range(first, first + weights_.size()), weights_, keep,
+                                    std::array{x.data()}, x.size(), z(partner).data());
+  if (!parts_.has_unit_mass()) product = kernels::dot(z(partner), times_mass(x));
   return hamiltonian_.total(product) * (partner < count() ? scale_[partner] : 1.0);
 }
 
 SplitBasis::Squares SplitBasis::orthogonalize(std::size_t first) {
   const ConstView image = times_mass(candidate());
   weights_.resize(count() + 1 - first);
-  kernels::inner_products(z_.range(first, count() + 1), std::array{image.data()}, image.size(),
+  kernels::inner_products(range(first, count() + 1), std::array{image.data()}, image.size(),
                           weights_);
   hamiltonian_.sum(weights_);
   const double before = weights_.back();
@@ -165,10 +179,10 @@ const Projection& SplitBasis::project() {
   while (recipe_.poles != Poles::products && projected_ < count()) {
     const std::size_t last = std::min(count(), projected_ + 4);
     for (std::size_t j = projected_; j < last; ++j) {
-      hamiltonian_.apply_stiffness(z_[j], scratch_[j - projected_]);
+      hamiltonian_.apply_stiffness(z(j), scratch_[j - projected_]);
     }
     weights_.resize(last * (last - projected_));
-    kernels::inner_products(z_.range(0, last), scratch_.range(0, last - projected_), z_.length(),
+    kernels::inner_products(range(0, last), scratch_.range(0, last - projected_), z_.length(),
                             weights_);
     hamiltonian_.sum(weights_);
     for (std::size_t j = projected_; j < last; ++j) {
@@ -191,10 +205,38 @@ void SplitBasis::combine(const Coordinates& c, View y) {
   while (rows > 1 && (c.row(rows - 1).array().abs() <= negligible.array()).all()) --rows;
   const Coordinates weights =
       Eigen::Map<const Eigen::VectorXd>(scale_.data(), rows).asDiagonal() * c.topRows(rows);
-  const kernels::Arrays columns = z_.range(0, static_cast<std::size_t>(rows));
-
-  kernels::combine(columns, weights, 0, std::array{y.q().data(), y.p().data()}, z_.length());
+  if (recipe_.regenerate) {
+    combine_again(weights, y);
+  } else {
+    kernels::combine(range(0, static_cast<std::size_t>(rows)), weights, 0,
+                     std::array{y.q().data(), y.p().data()}, z_.length());
+  }
   kernels::copy(times_mass(y.p()), y.p());
+}
+
+// Repeating the same operations gives the same columns to the last bit. They stay in cache, so
+// this is faster than storing a long basis and reading it back.
+void SplitBasis::combine_again(const Coordinates& weights, View y) {
+  const std::vector<double> scale = scale_;
+  const std::size_t projected = std::exchange(projected_, 0);
+  const Eigen::MatrixXd stiffness = std::exchange(stiffness_, {});
+  scale_.resize(block_);
+  const auto wanted = static_cast<std::size_t>(weights.rows());
+  for (std::size_t done = 0; done < wanted;) {
+    const std::size_t last = std::min(wanted, done == 0 ? block_ : done + 2 * block_ + 2);
+    while (count() < last && projected_ < count()) lanczos_step(projected_++);
+    if (count() < last || scale_[last - 1] != scale[last - 1]) {
+      throw NumericalError("the operator gave two different products for the same vector");
+    }
+    const Coordinates batch =
+        weights.middleRows(static_cast<Index>(done), static_cast<Index>(last - done));
+    kernels::combine(range(done, last), batch, done == 0 ? 0 : 1,
+                     std::array{y.q().data(), y.p().data()}, z_.length());
+    done = last;
+  }
+  scale_ = scale;
+  projected_ = projected;
+  stiffness_ = stiffness;
 }
 
 }  // namespace sympex::detail

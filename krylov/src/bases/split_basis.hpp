@@ -34,8 +34,12 @@ class SplitBasis : public Basis {
   using Heads = std::vector<std::size_t>;
 
   std::size_t count() const { return scale_.size(); }
-  View candidate() { return z_[count()]; }
+  View candidate() { return z(count()); }
+  View z(std::size_t j);
+  kernels::Arrays range(std::size_t first, std::size_t last);
   ConstView times_mass(ConstView x);
+
+  void combine_again(const Coordinates& weights, View y);
 
   void lanczos_step(std::size_t j);
   void product_step();
@@ -61,7 +65,8 @@ class SplitBasis : public Basis {
   Recipe recipe_;
 
   Columns z_;
-  std::vector<double> scale_;  // zⱼ = scale_[j]·z_[j]: normalising in place would cost a sweep
+  std::vector<double> scale_;  // zⱼ = scale_[j]·z(j): normalising in place would cost a sweep
+  std::vector<const double*> range_;
   Columns scratch_;
   std::size_t block_ = 0;
   Heads product_heads_, solve_heads_;  // the columns from which each kind of step goes on

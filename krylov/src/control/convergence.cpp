@@ -118,7 +118,15 @@ class DifferenceTest {
     reach.standing = std::max(0.0, ErrorMeter::relative(whole, scale) - reach.error);
     reach.rounding = meter_.rounding(fine, c, scale, s);
     const double noise = 4 * epsilon * static_cast<double>(c.rows());
-    if (reach.error <= meter_.target(s) + noise + std::min(reach.rounding, 1e-6)) reach.span = s;
+    // Some of the faint modes' error leaks into the others, where it does not add up either.
+    const double leak = std::min(reach.standing / 2, 50 * meter_.target(s));
+    const double allowed = meter_.target(s) + noise + std::min(reach.rounding, 1e-6);
+    if (reach.error > allowed && reach.error <= allowed + leak) {
+      reach.standing += reach.error - allowed;
+      reach.error = allowed;
+    }
+    if (reach.error <= allowed && holds_before(fine, coarse, s, allowed + goal_.allowance))
+      reach.span = s;
     return reach;
   }
 
@@ -131,6 +139,21 @@ class DifferenceTest {
   }
 
  private:
+  /// Modes that decay, or that have yet to be outgrown, matter early on and leave no trace at the
+  /// end.
+  bool holds_before(SmallFlow& fine, SmallFlow& coarse, double end, double allowed) const {
+    for (double s = goal_.earliest; s < end / 2; s *= 3) {
+      const Coordinates c = fine.at(s);
+      const Norms norms = projection_.norms(c);
+      const Norms scale = meter_.scale(norms, norms, end);
+      const Norms error = projection_.norms(c - resized(coarse.at(s), c.rows()));
+      if (ErrorMeter::relative(error, scale) >
+          allowed + 8 * goal_.noise_growth * meter_.rounding(fine, c, scale, s))
+        return false;
+    }
+    return true;
+  }
+
   const Projection& projection_;
   const Goal& goal_;
   const ErrorMeter& meter_;
@@ -220,9 +243,12 @@ class Convergence {
     return exactly();
   }
 
-  /// The columns between two approximations that are compared. HEKS gains at every second step.
+  /// The columns between two approximations that are compared. HEKS gains only at every
+  /// second step; a small shifted basis gains at each.
   std::size_t lag() const {
     const std::size_t steps = basis_.dimension() / basis_.stride();
+    if (plan_.recipe.poles == Poles::shifted && plan_.family == Family::split && steps <= 12)
+      return basis_.stride();
     return basis_.stride() * (steps > 256 ? steps / 2 : std::max<std::size_t>(2, steps / 14));
   }
 

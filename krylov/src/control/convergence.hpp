@@ -25,6 +25,9 @@ struct Goal {
 
   /// The dimension below which checking is thought to be futile.
   std::size_t first_check = 0;
+
+  /// The smallest s at which the solution will be read.
+  double earliest = 1;
 };
 
 /// A projected solution, and how far it holds. Errors are relative.

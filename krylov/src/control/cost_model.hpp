@@ -27,7 +27,8 @@ class CostModel {
     const double pairs = block_ * steps;
     const double sweeps = (is_split_ ? 0.25 : 3) * local_ * pairs * (pairs + 8);
     const double decompositions = (5 * pairs + 300) * pairs * pairs;
-    return pairs * (2 * product_ + (is_split_ ? 1 : 2) * solve) + sweeps + decompositions;
+    const double solves = is_split_ ? 0.6 * steps + 0.4 * pairs : pairs;  // a block shares one pass
+    return 2 * pairs * product_ + solves * solve + sweeps + decompositions;
   }
 
   double steps_of(std::size_t dimension) const {

@@ -8,11 +8,12 @@
 namespace sympex::detail {
 namespace {
 
-constexpr double shift_times_step = 16;
 constexpr double fewest_shifted_steps = 7;
 
 // Up to this many columns, a basis may simply span the whole space.
 constexpr std::size_t small_space = 256;
+
+constexpr std::size_t longest_lanczos = 1280;
 
 }  // namespace
 
@@ -107,7 +108,26 @@ Plan Strategy::plan_for(KrylovMethod method, const Task& task) {
     recipe.reorthogonalize = options_.reorthogonalize;
   }
   plan.limit = limit_for(plan, task);
+  if (plan.family == Family::split && !recipe.reorthogonalize) save_memory(plan, task);
   return plan;
+}
+
+// A long Lanczos basis costs more to bring into memory, and to read for each output, than to
+// compute.
+void Strategy::save_memory(Plan& plan, const Task& task) {
+  constexpr double cheap_bytes = 64e6;
+  const double columns =
+      2 * static_cast<double>(task.halves) * costs(task).lanczos_pairs(radians(task));
+  const auto cheap_columns = cheap_bytes / static_cast<double>(column_bytes(plan.family, task));
+  if (takes_steps_ || columns < cheap_columns || !options_.substeps || options_.max_dimension != 0)
+    return;
+  if (task.outputs < 4.5 && columns < longest_lanczos && plan.limit > 40 * task.halves) {
+    plan.recipe.regenerate = true;
+    plan.limit = longest_lanczos;
+  } else {
+    plan.limit = std::min(plan.limit,
+                          std::max(128 * task.halves, static_cast<std::size_t>(2 * cheap_columns)));
+  }
 }
 
 void Strategy::attach_solver(Plan& plan, const Task& task) {
@@ -156,15 +176,18 @@ double Strategy::shift_for(const Task& task) {
   if (options_.shift != 0) return options_.shift;
   if (task.kind == Task::Kind::sign) return hamiltonian_.spectral_radius() / 10;
   const double time = trial_ && trial_->hit_limit ? std::min(task.time, trial_->time) : task.time;
-  if (shift_ == 0 || shift_ * time > 12 * shift_times_step) shift_ = shift_times_step / time;
+  if (shift_ == 0 || shift_ * time > 16 * shift_times_step()) shift_ = shift_times_step() / time;
   return shift_;
 }
 
+std::size_t Strategy::column_bytes(Family family, const Task& task) const {
+  const std::size_t bytes =
+      sizeof(double) * hamiltonian_.global_size() / hamiltonian_.get().rank_count();
+  return std::max<std::size_t>(1, family == Family::split ? bytes / 4 : bytes * task.terms);
+}
+
 std::size_t Strategy::hard_limit(Family family, const Task& task) const {
-  const std::size_t length = hamiltonian_.global_size() / hamiltonian_.get().rank_count();
-  const std::size_t column_bytes =
-      family == Family::split ? 2 * length : sizeof(double) * length * task.terms;
-  std::size_t limit = options_.max_memory / std::max<std::size_t>(column_bytes, 1);
+  std::size_t limit = options_.max_memory / column_bytes(family, task);
   if (options_.max_dimension != 0) limit = std::min(limit, options_.max_dimension);
   return options_.dimension != 0 ? std::min(limit, options_.dimension) : limit;
 }
@@ -184,7 +207,7 @@ std::size_t Strategy::limit_for(const Plan& plan, const Task& task) {
   const bool is_split = plan.family == Family::split;
   if (plan.recipe.poles == Poles::products) {
     if (space <= small_space) return std::min(hard, space + 4 * term_count);
-    return std::min(hard, is_split ? std::clamp<std::size_t>(space / 8, 128, 1280) : 96);
+    return std::min(hard, is_split ? std::clamp<std::size_t>(space / 8, 128, longest_lanczos) : 96);
   }
   std::size_t limit = is_split ? 512 : small_space + 2;
   const CostModel model = costs(task);
@@ -238,8 +261,8 @@ bool Strategy::learn(const Plan& plan, const Task& task, std::size_t dimension, 
 
   const bool is_adjustable =
       plan.recipe.shift != 0 && options_.shift == 0 && shift_ < 4 * hamiltonian_.spectral_radius();
-  if (is_adjustable && (hit_limit || steps > 24) && shift_ * reached < shift_times_step / 5) {
-    shift_ = std::min(shift_times_step / reached, 64 * shift_);
+  if (is_adjustable && (hit_limit || steps > 24) && shift_ * reached < shift_times_step() / 5) {
+    shift_ = std::min(shift_times_step() / reached, 64 * shift_);
     return true;
   }
   return options_.method == KrylovMethod::automatic;

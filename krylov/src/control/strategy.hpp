@@ -15,8 +15,12 @@ class Strategy {
   Strategy(CountedOperator& hamiltonian, const KrylovOptions& options)
       : hamiltonian_(hamiltonian), options_(options) {}
 
-  /// The time that coming tasks will cover in all, if known; a factorisation may pay over it.
-  void expect(double duration) { expected_ = duration; }
+  /// The coming tasks are short steps that cover this time in all, over which a factorisation may
+  /// pay. With 0, each task stands alone.
+  void expect_steps(double duration) {
+    expected_ = duration;
+    takes_steps_ = duration > 0;
+  }
 
   Plan choose(const Task& task);
 
@@ -32,7 +36,10 @@ class Strategy {
   Plan plan_for(KrylovMethod method, const Task& task);
   void attach_solver(Plan& plan, const Task& task);
   double shift_for(const Task& task);
+  double shift_times_step() const { return takes_steps_ ? 2.5 : 12; }  // the best, as measured
   SolverPtr solver_for(double shift);
+  void save_memory(Plan& plan, const Task& task);
+  std::size_t column_bytes(Family family, const Task& task) const;
   bool can_split(const Task& task) const;
   std::size_t hard_limit(Family family, const Task& task) const;
   std::size_t limit_for(const Plan& plan, const Task& task);
@@ -50,6 +57,7 @@ class Strategy {
   std::set<std::string_view> said_;
 
   double expected_ = 0;
+  bool takes_steps_ = false;
   double shift_ = 0;
   bool has_solves_ = true;
   bool is_singular_ = false;

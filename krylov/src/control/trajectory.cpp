@@ -19,15 +19,17 @@ void Trajectory::start(double t, const Terms& terms, const Budget& budget) {
     terms_[k] = terms[k].empty() ? ConstView() : storage_[k];
   }
   unit_ = 1;
-  begin_ = end_ = error_ = standing_ = rounding_ = 0;
+  begin_ = end_ = last_read_ = error_ = standing_ = rounding_ = 0;
   has_segment_ = may_amplify_ = false;
 }
 
 void Trajectory::state_at(double s, View y) {
   while (!has_segment_ || s > end_) {
     if (has_segment_) end_segment();
+    wanted_ = s;
     begin_segment();
   }
+  last_read_ = s;
   evaluate(s - begin_, y);
   if (unit_ == 1) return;
   kernels::update(y, unit_, {});
@@ -55,6 +57,7 @@ Task Trajectory::prepare_terms() {
   if (std::isinf(unit_)) throw_overflow(begin_);
 
   Task task{Task::Kind::flow, std::abs(t_) * (1 - begin_), 0, 0};
+  task.outputs = (1 - begin_) / (wanted_ - last_read_);
   for (std::size_t k = 0; k < term_count; ++k) {
     const std::size_t halves = (sizes[2 * k] > 0 ? 1 : 0) + (sizes[2 * k + 1] > 0 ? 1 : 0);
     if (halves == 0) terms_[k] = {};
@@ -100,6 +103,8 @@ void Trajectory::begin_segment() {
 double Trajectory::build_pieces(const Plan& plan, const Task& task) {
   piece_count_ = 0;
   Goal goal{t_, 1 - begin_, budget_.error, budget_.allowance, budget_.noise_growth};
+  precedent_ = find_precedent(plan, task);
+  goal.earliest = std::max(wanted_ - begin_, 1e-9);
   // One basis for x' = Hx + b is cheaper than two, and conserves that system's energy.
   is_increment_ =
       plan.family != Family::split && task.terms == 2 && !terms_[0].empty() && !terms_[1].empty();
@@ -146,7 +151,7 @@ double Trajectory::build_piece(const Plan& plan, const Terms& terms, Goal goal) 
     piece.reach = take_as_it_is(basis, plan, goal, hamiltonian_.spectral_radius());
     return goal.span;
   }
-  goal.first_check = first_check(plan, std::abs(t_) * goal.span);
+  goal.first_check = precedents_[precedent_].dimension;
   piece.reach = converge(basis, plan, goal, hamiltonian_.spectral_radius());
 
   const bool has_alternative = plan.family == Family::heks || plan.family == Family::pairs;
@@ -157,15 +162,22 @@ double Trajectory::build_piece(const Plan& plan, const Terms& terms, Goal goal) 
   return options_.substeps || piece.reach.span == goal.span ? piece.reach.span : 0;
 }
 
-std::size_t Trajectory::first_check(const Plan& plan, double time) const {
-  if (plan.method != last_.method) return 0;
-  const double share = is_held_ ? 1 : std::min(1.0, 0.4 + 0.7 * time / last_.time);
-  return static_cast<std::size_t>(share * static_cast<double>(last_.dimension));
+std::size_t Trajectory::find_precedent(const Plan& plan, const Task& task) {
+  constexpr std::size_t remembered = 16;
+  for (std::size_t i = 0; i < precedents_.size(); ++i) {
+    const Precedent& known = precedents_[i];
+    if (known.method == plan.method && known.halves == task.halves &&
+        std::abs(known.time - task.time) < task.time / 10)
+      return i;
+  }
+  if (precedents_.size() == remembered) precedents_.erase(precedents_.begin());
+  precedents_.push_back({plan.method, task.time, task.halves, 0});
+  return precedents_.size() - 1;
 }
 
 void Trajectory::accept_segment(const Plan& plan, const Task& task, double span) {
   if (span < 1 - begin_) end_ = begin_ + span;
-  const double time = std::abs(t_) * span;
+  std::size_t dimension = 0;
   for (std::size_t i = 0; i < piece_count_; ++i) {
     Basis& basis = pieces_[i].slot.get();
     const Reach& reach = pieces_[i].reach;
@@ -178,10 +190,14 @@ void Trajectory::accept_segment(const Plan& plan, const Task& task, double span)
         may_amplify_ || (plan.family == Family::heks && !plan.recipe.reorthogonalize) ||
         (hamiltonian_.growth_bound() > harmless_rate && basis.project().may_grow(harmless_rate));
 
-    const bool had_room = !is_held_ && reach.error < 1e-3 * budget_.error * span + epsilon;
-    last_ = {plan.method, basis.dimension() - (had_room ? basis.stride() : 0), time};
+    // A basis with solves gains little from step to step, so it is always worth trying a smaller
+    // one.
+    const double room = plan.recipe.solver ? 0.5 : 1e-3;
+    const bool had_room = !is_held_ && reach.error < room * budget_.error * span + epsilon;
+    dimension = std::max(dimension, basis.dimension());
+    precedents_[precedent_].dimension = dimension - (had_room ? basis.stride() : 0);
   }
-  strategy_.learn(plan, task, last_.dimension, end_ == 1 ? task.time : time);
+  strategy_.learn(plan, task, dimension, end_ == 1 ? task.time : std::abs(t_) * span);
 }
 
 // The later terms are the Taylor coefficients of a forcing polynomial, which moves on with time.

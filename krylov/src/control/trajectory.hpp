@@ -50,7 +50,7 @@ class Trajectory {
   double build_pieces(const Plan& plan, const Task& task);
   double build_piece(const Plan& plan, const Terms& terms, Goal goal);
   Terms as_increment(Goal& goal);
-  std::size_t first_check(const Plan& plan, double time) const;
+  std::size_t find_precedent(const Plan& plan, const Task& task);
   void accept_segment(const Plan& plan, const Task& task, double span);
   void end_segment();
   void evaluate(double s, View y);
@@ -67,6 +67,8 @@ class Trajectory {
   Terms terms_;      // as seen from the start of this segment, in units of `unit_`
   double unit_ = 1;  // keeps squares from overflowing and underflowing
   double begin_ = 0, end_ = 0;
+  double last_read_ = 0;
+  double wanted_ = 0;  // the first s to be read from this segment or a later one
   bool has_segment_ = false;
 
   std::array<Piece, term_count> pieces_;
@@ -77,12 +79,16 @@ class Trajectory {
   double error_ = 0, standing_ = 0, rounding_ = 0;
   bool may_amplify_ = false;
 
-  /// The last basis, as a guess at the size of the next.
+  /// A recent basis, as a guess at the size of the next for such a time. A scheme has a few of
+  /// them.
   struct Precedent {
-    KrylovMethod method = KrylovMethod::automatic;
-    std::size_t dimension = 0;
-    double time = 0;
-  } last_;
+    KrylovMethod method;
+    double time;
+    std::size_t halves;
+    std::size_t dimension;
+  };
+  std::vector<Precedent> precedents_;
+  std::size_t precedent_ = 0;  // the one in use
   bool is_held_ = false;
 };
 

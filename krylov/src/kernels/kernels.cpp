@@ -70,11 +70,13 @@ template <std::size_t Count>
     x[k] = columns[k];
     w[k] = weights[k];
   }
-  if (keep == 0) std::fill(y + begin, y + end, 0.0);
+  // What y holds may be NaN, so where it is not kept something else is multiplied by zero.
+  if (keep == 0 && Count == 0) std::fill(y + begin, y + end, 0.0);
+  const double* kept = keep == 0 && Count > 0 ? x[0] : y;
   double product = 0;
 #pragma omp simd reduction(+ : product)
   for (std::size_t i = begin; i < end; ++i) {
-    double value = keep * y[i];
+    double value = keep * kept[i];
     if constexpr (Count > 0) value += w[0] * x[0][i];
     if constexpr (Count > 1) value += w[1] * x[1][i];
     if constexpr (Count > 2) value += w[2] * x[2][i];

@@ -21,7 +21,7 @@ namespace sympex::kernels {
 /// How many threads a sweep over this many values is worth. Waking one costs microseconds.
 inline std::size_t threads_for([[maybe_unused]] std::size_t values) {
 #ifdef _OPENMP
-  constexpr std::size_t values_per_thread = 60'000;
+  constexpr std::size_t values_per_thread = 100'000;
   if (values >= 2 * values_per_thread && !omp_in_parallel()) {
     return std::min(static_cast<std::size_t>(omp_get_max_threads()), values / values_per_thread);
   }

@@ -32,6 +32,9 @@ class CholeskyAnalysis {
   SolveCost cost_;
 };
 
+/// The share of rows whose diagonal entry would make a good pivot.
+double share_of_strong_diagonal(const SparseMatrix& matrix);
+
 /// UMFPACK's LU factors of a square matrix A.
 class LuFactors : public Solver {
  public:

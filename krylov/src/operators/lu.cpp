@@ -1,6 +1,8 @@
 #include <umfpack.h>
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
@@ -15,8 +17,8 @@ std::array<double, UMFPACK_CONTROL> settings() {
   umfpack_dl_defaults(control.data());
   // Stricter pivoting stands in for iterative refinement, which would triple the cost of a solve.
   control[UMFPACK_IRSTEP] = 0;
-  control[UMFPACK_PIVOT_TOLERANCE] = 0.5;
-  control[UMFPACK_SYM_PIVOT_TOLERANCE] = 0.1;
+  control[UMFPACK_PIVOT_TOLERANCE] = 0.3;
+  control[UMFPACK_SYM_PIVOT_TOLERANCE] = 0.02;
   return control;
 }
 
@@ -30,6 +32,18 @@ void check(long status) {
 
 }  // namespace
 
+double share_of_strong_diagonal(const SparseMatrix& matrix) {
+  std::vector<double> largest(matrix.rows, 0.0);
+  matrix.for_each([&](std::size_t row, std::size_t, double value) {
+    largest[row] = std::max(largest[row], std::abs(value));
+  });
+  double strong = 0;
+  for (std::size_t row = 0; row < matrix.rows; ++row) {
+    if (std::abs(matrix(row, row)) >= largest[row] / 4) ++strong;
+  }
+  return strong / static_cast<double>(matrix.rows);
+}
+
 LuFactors::LuFactors(const SparseMatrix& matrix)
     : right_side_(matrix.rows), real_workspace_(matrix.rows), index_workspace_(matrix.rows) {
   if (matrix.values.empty()) throw_singular();
@@ -37,7 +51,11 @@ LuFactors::LuFactors(const SparseMatrix& matrix)
   const std::vector<long> start(matrix.row_start.begin(), matrix.row_start.end());
   const std::vector<long> index(matrix.column_index.begin(), matrix.column_index.end());
   const auto n = static_cast<long>(matrix.rows);
-  const auto control = settings();
+  auto control = settings();
+  // The symmetric ordering fills in badly once pivots leave the diagonal.
+  control[UMFPACK_STRATEGY] = share_of_strong_diagonal(matrix) > 0.99
+                                  ? UMFPACK_STRATEGY_SYMMETRIC
+                                  : UMFPACK_STRATEGY_UNSYMMETRIC;
   void* symbolic = nullptr;
   check(umfpack_dl_symbolic(n, n, start.data(), index.data(), matrix.values.data(), &symbolic,
                             control.data(), nullptr));

@@ -70,22 +70,26 @@ std::vector<double> balancing_weights(const SparseMatrix& h) {
   return w;
 }
 
-/// Solves with H or H² - σ² through the LU factors of the balanced H - σ.
+/// Solves with H or H² - σ² through the LU factors of A = H - σ, balanced, or of JA if that has the
+/// better diagonal. Their transposes give H + σ: Aᵀ = J(H + σ)J and (JA)ᵀ = J(H + σ).
 class HamiltonianSolver : public Solver {
  public:
-  HamiltonianSolver(const SparseMatrix& balanced, std::vector<double> weights, double shift)
-      : factors_(add(balanced, SparseMatrix::identity(balanced.rows), -shift)),
+  HamiltonianSolver(const SparseMatrix& a, std::vector<double> weights, bool is_shifted)
+      : is_turned_(detail::share_of_strong_diagonal(times_j(a, 1)) >
+                   detail::share_of_strong_diagonal(a)),
+        factors_(is_turned_ ? times_j(a, 1) : a),
         weights_(std::move(weights)),
-        is_shifted_(shift != 0) {}
+        is_shifted_(is_shifted) {}
 
   void solve(Span<const View> vectors, double accuracy) const override {
     for (const View x : vectors) {
       kernels::multiply(weights_, x, x);
+      if (is_turned_) turn(x);
       factors_.solve(std::array{x}, accuracy);
-      if (is_shifted_) {  // (H + σ)⁻¹ = J(H - σ)⁻ᵀJ
+      if (is_shifted_) {
         turn(x);
         factors_.solve_transposed(x);
-        turn(x);
+        if (!is_turned_) turn(x);
       }
       kernels::multiply(ConstView(weights_).p(), x.q(), x.q());
       kernels::multiply(ConstView(weights_).q(), x.p(), x.p());
@@ -99,6 +103,7 @@ class HamiltonianSolver : public Solver {
     kernels::update(x.p(), -1, {});
   }
 
+  bool is_turned_;
   detail::LuFactors factors_;
   std::vector<double> weights_;
   bool is_shifted_;
@@ -148,7 +153,8 @@ class SparseOperator : public Operator {
   }
 
   SolverPtr factorize(double shift) const override {
-    auto solver = std::make_shared<HamiltonianSolver>(balanced_, weights_, shift);
+    auto solver = std::make_shared<HamiltonianSolver>(
+        add(balanced_, SparseMatrix::identity(size()), -shift), weights_, shift != 0);
     if (shift == 0) {
       std::vector<double> inverse_weights(size());
       for (std::size_t i = 0; i < size(); ++i) inverse_weights[i] = 1 / weights_[i];
