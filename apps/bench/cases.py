@@ -40,7 +40,7 @@ CASES = {
         Case("breather", "breather, 99,999 points", lambda: Breather(99999, 0.5), 10, 4, steps=40),
         Case("cube", "wave, 64³", lambda: Wave(64, 3), 0.5),
         Case("bcsst12", "bcsst12", lambda: ReleasedStructure(ORE_CAR), 0.1, data=ORE_CAR),
-        Case("fput", "FPUT chain, 1,000 masses", lambda: FputChain(1000, 0.25), 500, steps=200),
+        Case("fput", "FPUT chain, 1,000 masses", lambda: FputChain(1000, 0.25), 500, steps=310),
         Case("small_string", "string, 1,000 points", lambda: Wave(1000, 1), 1),
     )
 }

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <numeric>
 #include <string>
 #include <vector>
 
@@ -34,7 +35,7 @@ class Pool {
   template <class Work>
   double rate(std::size_t width, std::size_t passes, const Work& work) const {
     const std::size_t groups = pool_size / width;
-    const double seconds = bench::best_seconds(5, [&] {
+    const double seconds = bench::best_seconds(4, [&] {
       for (std::size_t k = 0; k < groups; ++k) work(&arrays_[k * width]);
     });
     return static_cast<double>(groups * passes * length * sizeof(double)) / seconds;
@@ -48,14 +49,16 @@ class Pool {
 template <std::size_t Streams>
 double read_rate(const Pool& pool) {
   return pool.rate(Streams, Streams, [](Group x) {
-    double total = 0;
-#pragma omp simd reduction(+ : total)
-    for (std::size_t i = 0; i < length; ++i) {
-      double across = x[0][i];
-      for (std::size_t k = 1; k < Streams; ++k) across += x[k][i];
-      total += across;
+    constexpr std::size_t lanes = 32;  // sums enough that no addition waits for another
+    std::array<double, lanes> sums{};
+    for (std::size_t i = 0; i < length; i += lanes) {
+      for (std::size_t k = 0; k < Streams; ++k) {
+#pragma omp simd
+        for (std::size_t lane = 0; lane < lanes; ++lane) sums[lane] += x[k][i + lane];
+      }
     }
-    x[0][0] = total / (Streams * length);  // keeps the loop from being optimised away
+    // Storing the mean keeps the loop from being optimised away.
+    x[0][0] = std::accumulate(sums.begin(), sums.end(), 0.0) / (Streams * length);
   });
 }
 

@@ -1,6 +1,8 @@
 """What the measurements of all tools share."""
 
 import math
+import os
+import signal
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -33,14 +35,20 @@ def execute(
 ) -> str:
     """The standard output of a program. Raises Failure with its message if it fails."""
     words = [str(word) for word in command]
-    done = subprocess.run(
-        ["timeout", str(LONGEST_RUN), *words],
-        cwd=folder, env=environment, capture_output=True, text=True,
-    )
-    if done.returncode != 0:
-        reason = f"no result after {LONGEST_RUN} s" if done.returncode == 124 else done.stderr
-        raise Failure(f"{' '.join(words)}: {reason.strip()}")
-    return done.stdout
+    with subprocess.Popen(
+        words, cwd=folder, env=environment, text=True, start_new_session=True,
+        stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+    ) as process:
+        try:
+            output, log = process.communicate(timeout=LONGEST_RUN)
+        except subprocess.TimeoutExpired:
+            raise Failure(f"{' '.join(words)}: no result after {LONGEST_RUN} s") from None
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)  # the program's own children too
+    if process.returncode != 0:
+        raise Failure(f"{' '.join(words)}: status {process.returncode}\n{log.strip()}")
+    return output
 
 
 def best_of_few(run: Callable[[], Timing], first: Timing | None = None) -> Timing:

@@ -118,7 +118,7 @@ class Exponentials:
         # A restarted basis grows dearer with each restart, so long intervals are cut up.
         steps = math.ceil(self.end * self.model.top_frequency / 100)
         # Each kind goes on from the loosest tolerance that has not failed it.
-        digits = {kind: 7 for kind, _ in SLEPC_SETTINGS}
+        digits = {kind: 4 + round(math.log10(steps)) for kind, _ in SLEPC_SETTINGS}
 
         def run(kind: str, columns: int, budget: float) -> Timing:
             while True:

@@ -125,8 +125,8 @@ class Benchmark:
         table(
             "Kernels",
             "One thread, over 2 GB of vectors of 33 MB. Each kernel stands beside a plain loop "
-            "with a like mix of\nreads and writes. In both, a value counts 8 bytes if read and 8 if "
-            "written.",
+            "with a like mix of\nreads and writes. In both, a value counts 8 bytes if read and 8 "
+            "if written.",
             "kernel", "GB/s", "plain loop", "its GB/s", "share",
         )
         with self.attempt("kernels"):
