@@ -4,11 +4,7 @@ function(sympex_add_benchmark name)
   target_compile_options(bench_${name} PRIVATE -O3 -march=native)
   target_link_libraries(bench_${name} PRIVATE ${ARGN})
   sympex_enable_warnings(bench_${name})
-  add_dependencies(bench bench_${name})
 endfunction()
-
-add_custom_target(bench)
-add_dependencies(bench sympex_command)
 
 sympex_add_benchmark(odeint sympex::integrators)
 sympex_add_benchmark(adapter sympex::integrators)
