@@ -37,7 +37,8 @@ int main() {
   Eigen::VectorXd x = start;
   boost::numeric::odeint::integrate_n_steps(Stepper(), system, x, 0.0, 0.1, 3, observer);
   boost::numeric::odeint::integrate_n_steps(Stepper(hamiltonian), system, x, 0.3, 0.1, 4, observer);
-  const double error = (x.head(n) - std::cos(0.7 * frequency) * start.head(n)).norm();
+  double error = 0;
+  for (int i = 0; i < n; ++i) error += std::abs(x[i] - std::cos(0.7 * frequency) * start[i]);
   std::printf("error %g\n", error);
   return error < 1e-7 ? 0 : 1;
 }
