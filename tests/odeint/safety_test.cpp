@@ -91,6 +91,16 @@ TEST(OdeintRemainder, AForceMayDependOnTime) {
   EXPECT_EQ(stepper.counters().probes, 1U);
 }
 
+TEST(OdeintRemainder, ADrivenEndIsFollowedByRk4) {
+  const Plain system = [](const Vector& x, Vector& dxdt, double t) {
+    plain(string_of(100, 0))(x, dxdt, t);
+    dxdt[100] += string_of(100).coupling * std::pow(std::sin(t), 3);
+  };
+  Vector x(200);
+  odeint::integrate_n_steps(sympex::exponential_rk4<Vector>(), system, x, 0.0, 0.1, 10);
+  EXPECT_LT(distance(x, reference(system, Vector(200), 1)), 1e-2);
+}
+
 TEST(OdeintRemainder, AStiffnessThatGrowsWithTimeIsFollowed) {
   const std::size_t n = 200;
   const Plain system = [](const Vector& x, Vector& dxdt, double t) {
