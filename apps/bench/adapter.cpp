@@ -6,6 +6,7 @@
 #include <boost/numeric/odeint/stepper/velocity_verlet.hpp>
 #include <cmath>
 #include <cstdio>
+#include <exception>
 #include <utility>
 
 #include "stopwatch.hpp"
@@ -37,9 +38,7 @@ void measure(const char* name, const System& system) {
   std::printf("%s\t%g\t%g\n", name, seconds / steps, std::abs(energy(state) / energy(start) - 1));
 }
 
-}  // namespace
-
-int main() {
+void measure_steppers() {
   const auto force = [](const Point& q, Point& a) {
     a = {-q[0] - 2 * q[0] * q[1], -q[1] - q[0] * q[0] + q[1] * q[1]};
   };
@@ -49,4 +48,16 @@ int main() {
                                                         force);
   measure<sympex::exponential_verlet<Point>>("sympex::exponential_verlet", force);
   measure<sympex::exponential_symplectic4<Point>>("sympex::exponential_symplectic4", force);
+}
+
+}  // namespace
+
+int main() {
+  try {
+    measure_steppers();
+    return 0;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "%s\n", error.what());
+    return 1;
+  }
 }

@@ -37,7 +37,7 @@ CASES = {
             lambda: Plate(200, as_matrix=True), 0.05, 1.5, odeint_only=True,
         ),
         Case("membrane", "uniform membrane, 512²", lambda: Wave(512, 2), 0.5, 1),
-        Case("breather", "breather, 99,999 points", lambda: Breather(99999, 0.5), 10, 4, steps=28),
+        Case("breather", "breather, 99,999 points", lambda: Breather(99999, 0.5), 10, 4, steps=31),
         Case("cube", "wave, 64³", lambda: Wave(64, 3), 0.5),
         Case("bcsst12", "bcsst12", lambda: ReleasedStructure(ORE_CAR), 0.1, data=ORE_CAR),
         Case("fput", "FPUT chain, 1,000 masses", lambda: FputChain(1000, 0.25), 500, steps=310),

@@ -11,7 +11,7 @@ from ours import Sympex
 
 PLOTTED = ("string", "graded", "plate", "membrane")
 TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-10)
-ERRORS = (1e-1, 1e-12)
+ERRORS = (1e-1, 1e-11)
 
 
 def tolerance_curve(sympex: Sympex) -> list[Timing]:
@@ -37,11 +37,14 @@ def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]
         prediction = Prediction(sympex.model, sympex.case.end)
         for stepper in STEPPERS:
             timing = peers[stepper.label]
-            counts = prediction.fewest_steps(stepper, ERRORS[0]) * np.geomspace(1, 300, 80)
-            errors = [prediction.error(stepper, round(count)) for count in counts]
-            times = counts * timing.seconds / timing.steps
+            fewest = prediction.fewest_steps(stepper, ERRORS[0])
+            counts = fewest * np.geomspace(1, 1000, 60)
+            errors = np.array([prediction.error(stepper, round(count)) for count in counts])
+            above_rounding = errors > 1e-15 * counts
+            counts, errors = counts[above_rounding], errors[above_rounding]
             # A stepper that is accurate as soon as it is stable is no cheaper for a larger error.
-            axes.loglog([ERRORS[0], *errors], [times[0], *times], label=f"Odeint {stepper.label}")
+            times = np.append(fewest, counts) * timing.seconds / timing.steps
+            axes.loglog([ERRORS[0], *errors], times, label=f"Odeint {stepper.label}")
         for name, marker in ("SciPy", "C3s"), ("SLEPc", "C4D"):
             if name in peers:
                 axes.loglog(1e-6, peers[name].seconds, marker, label=f"{name}, to 1e-6 or better")

@@ -84,7 +84,7 @@ class Benchmark:
             "Each run of sympex writes two frames.",
             "method", "steps", "time", "error", "peak memory",
         )
-        for krylov, steps in product(("heks", "auto"), (1, 10, 1000)):
+        for krylov, steps in product(("heks", "auto"), (1, 10, 500)):
             title = f'`krylov = "{krylov}"`'
             with self.attempt(title):
                 timing = self.checked(sympex.best(steps, krylov=krylov))
