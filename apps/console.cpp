@@ -31,7 +31,11 @@ void write(spdlog::level::level_enum level, const std::string& text) {
 }  // namespace
 
 void be_quiet() {
-  logger().set_level(spdlog::level::warn);
+  if (logger().should_log(spdlog::level::warn)) logger().set_level(spdlog::level::warn);
+}
+
+void keep_only_errors() {
+  logger().set_level(spdlog::level::err);
 }
 
 void log(LogLevel level, const std::string& text) {

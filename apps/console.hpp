@@ -11,6 +11,9 @@ namespace sympex::command::console {
 /// From now on, drops all but warnings and errors.
 void be_quiet();
 
+/// From now on, drops warnings too.
+void keep_only_errors();
+
 /// A Log.
 void log(LogLevel level, const std::string& text);
 

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "ranks.hpp"
 #include "resume.hpp"
 
 namespace sympex::command {
@@ -37,11 +38,11 @@ Recorder::Recorder(const Problem& problem, const RunFile& file, const RunSetting
       output_(settings.output),
       numbers_(unknown_numbers(problem, settings.options.time.start)),
       written_(problem.to_written ? 2 * problem.rows.size() : 0),
-      writer_(output_.file, layout_of(problem, file, output_, numbers_),
-              writer_options(if_exists)) {}
+      writer_(ranks::open_result(output_.file, layout_of(problem, file, output_, numbers_),
+                                 writer_options(if_exists), problem.rows)) {}
 
 std::optional<StepRecord> Recorder::restore(View x) {
-  auto record = writer_.restore(problem_.to_written ? View(written_) : x);
+  auto record = writer_->restore(problem_.to_written ? View(written_) : x);
   if (!record) return record;
   if (problem_.to_written) problem_.from_written(written_, record->time, x);
   time_ = record->time;
@@ -52,15 +53,15 @@ void Recorder::write(const StepRecord& record, ConstView x) {
   time_ = record.time;
   // The written form may cost a solve, so it is left stale where the writer does not look at it.
   const bool is_read = record.last || record.step % output_.every == 0 || !output_.probes.empty();
-  writer_.write(record, is_read || !problem_.to_written ? written_form(x) : ConstView(written_));
+  writer_->write(record, is_read || !problem_.to_written ? written_form(x) : ConstView(written_));
 }
 
 void Recorder::close(RunStatus status, ConstView x) {
   if (!time_) return;
   if (problem_.closing_attributes)
     numbers_ = problem_.closing_attributes(problem_.initial_state, x, *time_);
-  for (const auto& [name, value] : numbers_) writer_.set_number(name, value);
-  writer_.close(status, written_form(x));
+  for (const auto& [name, value] : numbers_) writer_->set_number(name, value);
+  writer_->close(status, written_form(x));
 }
 
 WriterOptions Recorder::writer_options(IfExists if_exists) {

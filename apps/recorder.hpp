@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <vector>
 
+#include "result_sink.hpp"
 #include "run_settings.hpp"
-#include "sympex/io/result_writer.hpp"
 
 namespace sympex::command {
 
@@ -25,7 +26,7 @@ class Recorder {
   /// x is the state of the last record.
   void close(RunStatus status, ConstView x);
 
-  std::size_t frames_written() const { return writer_.frames_written(); }
+  std::size_t frames_written() const { return writer_->frames_written(); }
 
   /// The closing attributes, once closed.
   const std::map<std::string, double>& numbers() const { return numbers_; }
@@ -40,7 +41,7 @@ class Recorder {
   std::vector<double> written_;
   ConstView state_;
   std::optional<double> time_;
-  ResultWriter writer_;
+  std::unique_ptr<ResultSink> writer_;
 };
 
 }  // namespace sympex::command

@@ -5,6 +5,7 @@
 #include "console.hpp"
 #include "process.hpp"
 #include "progress.hpp"
+#include "ranks.hpp"
 #include "recorder.hpp"
 #include "resume.hpp"
 #include "support.hpp"
@@ -86,6 +87,10 @@ void print_summary(const RunReport& report, const RunSettings& settings, const R
                              " to ", report.time, ", in ", duration_text(seconds)));
   if (report.steps > 0) {
     print_krylov_rows(report.krylov);
+    if (ranks::count() > 1) {
+      print_row("Ranks", message(ranks::count(), ", with ",
+                                 counted(report.krylov.reductions, "reduction"), " in the bases"));
+    }
     print_row("Energy drift", message("at most ", rounded(report.largest_drift, 2), "; ",
                                       trend_text(report.trend)));
   }
@@ -102,7 +107,10 @@ void finish(Recorder& recorder, RunStatus status, ConstView x, const Problem& pr
                                        output.file.string()));
   if (!output.xdmf || problem.axes.size() < 2) return;
   try {
-    console::log(LogLevel::info, "ParaView opens " + write_xdmf(output.file).string());
+    ranks::together([&] {
+      if (!ranks::is_first()) return;
+      console::log(LogLevel::info, "ParaView opens " + write_xdmf(output.file).string());
+    });
   } catch (const InputError& error) {
     console::log(LogLevel::warning, error.what());  // The result itself is whole.
   }
@@ -124,7 +132,9 @@ int integrate(const Problem& problem, RunSettings settings, Recorder& recorder) 
   options.resume_from = recorder.restore(x);
   options.should_stop = [] { return pending_signal() != 0; };
   const double from = options.resume_from ? options.resume_from->time : options.time.start;
-  check_disk(problem, settings, from);
+  ranks::together([&] {
+    if (ranks::is_first()) check_disk(problem, settings, from);
+  });
   announce(problem, settings, recorder.frames_written());
 
   Progress progress(options.time, from);
@@ -136,7 +146,7 @@ int integrate(const Problem& problem, RunSettings settings, Recorder& recorder) 
   };
   RunReport report;
   try {
-    report = run(*problem.system, x, options, {observer});
+    ranks::together([&] { report = run(*problem.system, x, options, {observer}); });
   } catch (const NumericalError&) {
     salvage(recorder, x, problem, settings.output);
     throw;
@@ -160,8 +170,7 @@ int execute(const RunArguments& arguments) {
   RunSettings settings = read_settings(file, console::log);
   if (arguments.output) settings.output.file = *arguments.output;
 
-  const TimeGrid& time = settings.options.time;
-  const Problem problem = registry.build(file, time.start, time.end, console::log);
+  const Problem problem = ranks::build(registry, file, settings.options.time);
   file.refuse_unknown_keys();
   check_settings_suit(problem, settings, file);
   check_output_path(file, settings, problem, if_exists(arguments));

@@ -11,3 +11,7 @@ target_link_libraries(sympex_io
 
 include(${PROJECT_SOURCE_DIR}/cmake/EmbedReportPage.cmake)
 sympex_embed_report_page(sympex_io ${CMAKE_CURRENT_SOURCE_DIR}/src/report/page)
+
+if(SYMPEX_WITH_PETSC)
+  add_subdirectory(parallel)
+endif()

@@ -79,19 +79,19 @@ class ResultReader::Engine {
     return values;
   }
 
-  StepRecord read_frame(std::size_t frame, View x) const {
+  StepRecord read_frame(std::size_t frame, Slice columns, View x) const {
     if (frame >= frames) {
       throw InputError(
           message(path.string(), " has ", frames, " frames, so none with index ", frame));
     }
-    if (x.size() != 2 * layout.size) {
+    if (x.size() != 2 * columns.count || clip(columns, layout.size).count != columns.count) {
       throw InputError(message(path.string(), " holds states of ", 2 * layout.size,
-                               " values, not of ", x.size()));
+                               " values, not of ", 2 * columns.first + x.size()));
     }
     StepRecord record;
     guarded([&] {
-      hdf5::read_table(tables_.at(schema::q).dataset, {frame, 1}, {0, layout.size}, x.q());
-      hdf5::read_table(tables_.at(schema::p).dataset, {frame, 1}, {0, layout.size}, x.p());
+      hdf5::read_table(tables_.at(schema::q).dataset, {frame, 1}, columns, x.q());
+      hdf5::read_table(tables_.at(schema::p).dataset, {frame, 1}, columns, x.p());
       const auto checkpoint = schema::read_checkpoint(file_, frame);
       const Slice row{schema::checkpoint_row(checkpoint, records), 1};
       const auto value_of = [&](const std::string& name) {
@@ -290,7 +290,11 @@ std::vector<double> ResultReader::read(ResultTable table, Slice rows, Slice colu
 }
 
 StepRecord ResultReader::read_frame(std::size_t frame, View x) const {
-  return engine_->read_frame(frame, x);
+  return engine_->read_frame(frame, {0, layout().size}, x);
+}
+
+StepRecord ResultReader::read_frame(std::size_t frame, std::size_t first, View x) const {
+  return engine_->read_frame(frame, {first, x.size() / 2}, x);
 }
 
 }  // namespace sympex

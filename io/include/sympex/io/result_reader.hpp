@@ -66,6 +66,9 @@ class ResultReader {
   /// Fills x with [q; p] of a frame, and returns what the run knew about that state.
   StepRecord read_frame(std::size_t frame, View x) const;
 
+  /// The same for part of the state: x.size() / 2 coordinates, from the index `first` on.
+  StepRecord read_frame(std::size_t frame, std::size_t first, View x) const;
+
  private:
   class Engine;
   std::unique_ptr<Engine> engine_;

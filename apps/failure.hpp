@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+
+namespace sympex::command {
+
+enum ExitStatus { internal_error = 1, bad_input = 2, numerical_failure = 3, io_failure = 4 };
+
+/// How the command ends after an exception.
+struct Failure {
+  ExitStatus status;
+  std::string text;
+};
+
+/// That of the std::exception that is being handled.
+Failure current_failure();
+
+}  // namespace sympex::command

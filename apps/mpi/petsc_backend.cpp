@@ -1,0 +1,104 @@
+#include "petsc_backend.hpp"
+
+#include <algorithm>
+
+#include "handle.hpp"
+#include "ranks.hpp"
+#include "sympex/krylov/detail/message.hpp"
+#include "sympex/petsc/operator.hpp"
+
+namespace sympex::command {
+namespace {
+
+using petsc::call;
+using petsc::Handle;
+
+/// From this rank's rows. Null for a matrix without columns.
+Handle<Mat> distribute(const SparseMatrix& part) {
+  Handle<Mat> matrix;
+  if (part.columns == 0) return matrix;
+  const std::vector<PetscInt> starts(part.row_start.begin(), part.row_start.end());
+  const std::vector<PetscInt> columns(part.column_index.begin(), part.column_index.end());
+  const auto rows = static_cast<PetscInt>(part.rows);
+  call(MatCreate, PETSC_COMM_WORLD, matrix.out());
+  call(MatSetSizes, Mat{matrix}, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE);
+  call(MatSetType, Mat{matrix}, MATAIJ);
+  // The one that does not suit the number of ranks does nothing.
+  for (const auto fill : {MatSeqAIJSetPreallocationCSR, MatMPIAIJSetPreallocationCSR}) {
+    call(fill, Mat{matrix}, starts.data(), columns.data(), part.values.data());
+  }
+  return matrix;
+}
+
+class SystemFailingTogether : public System {
+ public:
+  explicit SystemFailingTogether(std::shared_ptr<const System> system)
+      : system_(std::move(system)) {}
+
+  void force(ConstView x, double t, View g) const override {
+    ranks::together([&] { system_->force(x, t, g); });
+  }
+
+  double potential(ConstView x, double t) const override {
+    double value = 0;
+    ranks::together([&] { value = system_->potential(x, t); });
+    return value;
+  }
+
+  OperatorPtr linear_part() const override { return system_->linear_part(); }
+  Remainder remainder() const override { return system_->remainder(); }
+  bool is_time_dependent() const override { return system_->is_time_dependent(); }
+  double energy_weight() const override { return system_->energy_weight(); }
+  std::vector<std::string> invariant_names() const override { return system_->invariant_names(); }
+  std::vector<double> invariants(ConstView x) const override { return system_->invariants(x); }
+  void project(View x, double t) const override { system_->project(x, t); }
+  double projection_interval() const override { return system_->projection_interval(); }
+
+ private:
+  std::shared_ptr<const System> system_;
+};
+
+}  // namespace
+
+PetscBackend::PetscBackend() {
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
+  MPI_Comm_size(MPI_COMM_WORLD, &count_);
+  // The command's own handlers finish the step and close the file.
+  if (PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr) != 0 ||
+      PetscInitializeNoArguments() != 0) {
+    throw InputError("PETSc could not start; check PETSC_OPTIONS");
+  }
+}
+
+PetscBackend::~PetscBackend() {
+  made_.clear();
+  static_cast<void>(PetscFinalize());
+}
+
+Rows PetscBackend::rows(std::size_t coordinates) const {
+  const auto count = static_cast<std::size_t>(count_);
+  if (coordinates < count) {
+    throw InputError(detail::message(count, " ranks cannot share ", coordinates,
+                                     " coordinates; use no more ranks than that"));
+  }
+  const auto first_of = [&](std::size_t rank) {
+    return rank * (coordinates / count) + std::min(rank, coordinates % count);
+  };
+  return {first_of(rank_), first_of(rank_ + 1)};
+}
+
+std::shared_ptr<const SecondOrderOperator> PetscBackend::make_operator(
+    SparseMatrix stiffness, const SparseMatrix& mass, std::vector<double> row_sums) const {
+  ranks::together([] {});  // Meets any rank that has found a fault in its part of the input.
+  const Handle<Mat> k = distribute(stiffness);
+  stiffness = {};
+  auto made = petsc::make_second_order_operator(k, distribute(mass), std::move(row_sums));
+  made_.push_back(made);
+  return made;
+}
+
+std::shared_ptr<const System> failing_together(std::shared_ptr<const System> system) {
+  return std::make_shared<SystemFailingTogether>(std::move(system));
+}
+
+}  // namespace sympex::command

@@ -1,0 +1,133 @@
+"""Runs on several ranks give the serial results."""
+
+import re
+
+import h5py
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+from launching import MULTIGRID, MUMPS
+from simulation import read_result, relative_error, run_file_text, simulate
+
+TOLERANCE = 1e-8
+SOLVING = {"krylov": "shifted_heks", "tolerance": TOLERANCE}
+
+SINE_GORDON = {
+    "problem": {"kind": "wave", "points": [7, 11, 13], "sine_gordon": 9.0, "speed": "1 + x*z/2"},
+    "initial": {"q": "4*sin(pi*x)*sin(pi*y)*sin(pi*z)*exp(x - y)", "p": "sin(2*pi*z)*x*(1 - x)"},
+    "time": {"end": 0.15, "step": 0.05},
+}
+
+
+def structure(folder, side=(17, 19)):
+    """A loaded membrane of bilinear elements, with consistent masses."""
+
+    def line(count, diagonal, beside):
+        return scipy.sparse.diags([beside, diagonal, beside], [-1, 0, 1], (count, count))
+
+    k = [line(count, 2, -1) * (count + 1) for count in side]
+    m = [line(count, 4, 1) / (6 * (count + 1)) for count in side]
+    kron = scipy.sparse.kron
+    scipy.io.mmwrite(folder / "K.mtx", kron(k[0], m[1]) + kron(m[0], k[1]))
+    scipy.io.mmwrite(folder / "M.mtx", kron(*m))
+    return {
+        "problem": {"kind": "structure", "stiffness": "K.mtx", "mass": "M.mtx", "load": "i/1e4"},
+        "initial": {"q": "sin(i/40)", "v": "cos(i/25)"},
+        "time": {"end": 0.3, "step": 0.1},
+    }
+
+
+def compare(mpi, sympex, ranks, options="", **sections):
+    serial = simulate(sympex, mpi.folder, **sections)
+    job = mpi(ranks, "run", "run.toml", "-o", "shared.h5", options=options)
+    shared = read_result(mpi.folder / "shared.h5")
+    errors = [relative_error(shared.q, serial.q), relative_error(shared.p, serial.p)]
+    print("difference from the serial run:", max(errors))
+    assert max(errors) < 10 * TOLERANCE
+    assert np.array_equal(shared.time, serial.time)
+    assert shared.monitor["energy"] == pytest.approx(serial.monitor["energy"], rel=10 * TOLERANCE)
+    assert shared.attributes == serial.attributes
+    return job, shared, serial
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+@pytest.mark.parametrize("options, engine", [(MUMPS, "mumps"), (MULTIGRID, "gamg")])
+@pytest.mark.parametrize("kind", ["wave", "structure"])
+def test_solves_give_the_serial_result(mpi, sympex, kind, ranks, options, engine):
+    sections = SINE_GORDON if kind == "wave" else structure(mpi.folder)
+    job, *_ = compare(mpi, sympex, ranks, options + " -ksp_view", method=SOLVING, **sections)
+    assert engine in job.output
+    assert " 0 solves" not in job.output
+
+
+@pytest.mark.parametrize(
+    "problem, method, options",
+    [
+        ({"boundary": "periodic", "quartic": 2.0, "source": "sin(5*t)*x"}, {}, MUMPS),
+        ({"boundary": "neumann"}, {"krylov": "heks"}, MUMPS),
+        ({"mass": 2.0}, {"krylov": "heks", "integrator": "avf"}, "-pc_type hypre"),
+    ],
+    ids=["products", "singular", "hypre"],
+)
+def test_other_terms_and_bases(mpi, sympex, problem, method, options):
+    problem = {**SINE_GORDON["problem"], "points": [5, 5, 7], **problem}
+    compare(mpi, sympex, 3, options, **{**SINE_GORDON, "problem": problem}, method=method)
+
+
+def test_a_fine_string_chooses_solves_and_keeps_its_digits(mpi, sympex):
+    job, *_ = compare(
+        mpi,
+        sympex,
+        2,
+        problem={"kind": "wave", "points": [300_001]},
+        initial={"q": "exp(-(x - 0.45)^2 / 0.005)"},
+        time={"end": 0.1, "step": 0.05},
+    )
+    assert "Krylov basis: shifted_heks" in job.log
+
+
+def test_the_file_has_the_serial_layout_and_one_rank_speaks(mpi, sympex):
+    output = {"every": 2, "probes": [1001, 1, 500]}
+    job, shared, serial = compare(mpi, sympex, 3, **SINE_GORDON, output=output)
+
+    def contents(name):
+        found = {}
+        with h5py.File(mpi.folder / name) as file:
+            file.visititems(
+                lambda path, item: found.update(
+                    {path: [getattr(item, key, None) for key in ("shape", "dtype", "chunks")]}
+                )
+            )
+        return found
+
+    assert contents("shared.h5") == contents("run.h5")
+    for name in ("probe_q", "probe_p"):
+        assert relative_error(shared.monitor[name], serial.monitor[name]) < 10 * TOLERANCE
+    assert job.log.count("1001 coordinates") == job.output.count("Status") == 1
+    assert [path.name for path in mpi.folder.glob("*shared.h5*")] == ["shared.h5"]
+
+
+def test_loose_solves_conserve_energy(mpi):
+    (mpi.folder / "run.toml").write_text(
+        run_file_text(
+            problem={"kind": "wave", "points": [23, 25]},
+            initial={"q": "exp(-30*((x - 0.4)^2 + (y - 0.5)^2))"},
+            time={"end": 2.0, "step": 0.1},
+            method={"krylov": "shifted_heks", "dimension": 8, "tolerance": 0.1},
+        )
+    )
+    mpi(2, "run", "run.toml", options=MULTIGRID)
+    drift = np.abs(read_result(mpi.folder / "run.h5").monitor["energy_drift"]).max()
+    print("drift:", drift)
+    assert drift < 1e-12
+
+
+def test_reductions_per_pair_do_not_grow_with_the_dimension(mpi):
+    (mpi.folder / "run.toml").write_text(run_file_text(**SINE_GORDON))
+    linear = ["--set", "problem.sine_gordon=0", "--set", "time.end=0.05", "--force"]
+    per_pair = []
+    for dimension in (16, 128):
+        job = mpi(2, "run", "run.toml", *linear, "--set", f"method.dimension={dimension}")
+        per_pair.append(int(re.search(r"(\d+) reductions", job.output)[1]) / (dimension / 2))
+    assert 0 < per_pair[1] <= per_pair[0]
