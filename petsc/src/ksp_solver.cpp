@@ -17,7 +17,8 @@ namespace {
 using detail::message;
 
 // Where the parameters of MUMPS's manual are found.
-constexpr PetscInt icntl_plain_root = 13;
+constexpr PetscInt icntl_plain_root = 13;  // Without it, negative pivots go uncounted.
+constexpr PetscInt icntl_spare_percent = 14;
 constexpr PetscInt infog_factor_entries = 20;
 constexpr PetscInt rinfog_operations = 1;
 
@@ -25,12 +26,18 @@ constexpr double tightest = 1e-14;
 
 }  // namespace
 
-KspSolver::KspSolver(Mat matrix, SolverRole role) : role_(std::move(role)), ranks_(matrix) {
+KspSolver::KspSolver(Mat matrix, SolverRole role)
+    : role_(std::move(role)), matrix_(Handle<Mat>::share(matrix)), ranks_(matrix) {
+  create();
+}
+
+void KspSolver::create() {
+  ksp_ = {};
   call(KSPCreate, ranks_.get(), ksp_.out());
   if (!role_.options_prefix.empty()) {
     call(KSPSetOptionsPrefix, KSP{ksp_}, role_.options_prefix.c_str());
   }
-  call(KSPSetOperators, KSP{ksp_}, matrix, matrix);
+  call(KSPSetOperators, KSP{ksp_}, Mat{matrix_}, Mat{matrix_});
   call(KSPGetPC, KSP{ksp_}, &preconditioner_);
   try {
     choose_method();
@@ -55,9 +62,8 @@ void KspSolver::choose_method() {
   call(PCSetType, preconditioner_, is_general ? PCLU : PCCHOLESKY);
   call(PCSetFromOptions, preconditioner_);
   const bool factors = has_type(preconditioner_, PCLU, PCCHOLESKY);
-  if (factors && !has_option("pc_factor_mat_solver_type")) {
-    call(PCFactorSetMatSolverType, preconditioner_, MATSOLVERMUMPS);
-  }
+  uses_mumps_ = factors && !has_option("pc_factor_mat_solver_type");
+  if (uses_mumps_) call(PCFactorSetMatSolverType, preconditioner_, MATSOLVERMUMPS);
   call(KSPSetType, ksp, factors ? KSPPREONLY : is_general ? KSPGMRES : KSPCG);
   call(KSPSetSkipPCSetFromOptions, ksp, PETSC_TRUE);
   call(KSPSetFromOptions, ksp);
@@ -76,33 +82,41 @@ void KspSolver::choose_method() {
 }
 
 void KspSolver::set_up() {
-  Mat matrix = nullptr;
-  call(KSPGetOperators, KSP{ksp_}, &matrix, nullptr);
-  call(MatCreateVecs, matrix, solution_.out(), right_side_.out());
+  call(MatCreateVecs, Mat{matrix_}, solution_.out(), right_side_.out());
+  // MUMPS sizes its workspace before it knows which rank will get which work, and fails if it
+  // guessed too low.
+  for (const PetscInt spare_percent : {50, 200, 800}) {
+    if (fits_with(spare_percent)) return;
+    create();
+  }
+  throw NumericalError(message("the factor of ", role_.name, " does not fit in memory; use more ",
+                               "machines, or try ", option("pc_type"), " gamg"));
+}
+
+bool KspSolver::fits_with(PetscInt spare_percent) {
   Mat factor = nullptr;
-  if (role_.form == SolverRole::definite && has_type(preconditioner_, PCCHOLESKY) &&
-      !has_option("pc_factor_mat_solver_type")) {
+  if (uses_mumps_) {
     call(PCFactorSetUpMatSolverType, preconditioner_);
     call(PCFactorGetMatrix, preconditioner_, &factor);
-    call(MatMumpsSetIcntl, factor, icntl_plain_root, 1);  // Else negative pivots go uncounted.
+    call(MatMumpsSetIcntl, factor, icntl_spare_percent, spare_percent);
   }
+  const bool counts_signs =
+      uses_mumps_ && role_.form == SolverRole::definite && has_type(preconditioner_, PCCHOLESKY);
+  if (counts_signs) call(MatMumpsSetIcntl, factor, icntl_plain_root, 1);
   call(KSPSetUp, KSP{ksp_});
 
   PCFailedReason reason = PC_NOERROR;
   call(PCGetFailedReason, preconditioner_, &reason);
-  if (ranks_.any(reason == PC_FACTOR_OUTMEMORY)) {
-    throw NumericalError(message("the factor of ", role_.name, " does not fit in memory; raise ",
-                                 option("mat_mumps_icntl_14"), ", or try ", option("pc_type"),
-                                 " gamg"));
-  }
+  if (ranks_.any(reason == PC_FACTOR_OUTMEMORY)) return false;
   if (ranks_.any(reason != PC_NOERROR)) {
     throw NumericalError(message(role_.name, " could not be factored; it may be singular"));
   }
   PetscInt negative = 0;
-  if (factor != nullptr) call(MatGetInertia, factor, &negative, nullptr, nullptr);
+  if (counts_signs) call(MatGetInertia, factor, &negative, nullptr, nullptr);
   if (ranks_.any(negative > 0)) {
     throw NumericalError(message(role_.name, " has a negative eigenvalue"));
   }
+  return true;
 }
 
 void KspSolver::solve(Span<const View> vectors, double accuracy) const {

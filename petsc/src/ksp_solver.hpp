@@ -40,13 +40,17 @@ class KspSolver : public Solver {
  private:
   bool has_option(const char* name) const;
   std::string option(const char* name) const;
+  void create();
   void choose_method();
+  bool fits_with(PetscInt spare_percent);
   void check_convergence() const;
 
   SolverRole role_;
+  Handle<Mat> matrix_;
   Communicator ranks_;
   Handle<KSP> ksp_;
   PC preconditioner_ = nullptr;
+  bool uses_mumps_ = false;
   bool is_direct_ = false;
   double loosest_ = 1e-4;
   Handle<Vec> solution_, right_side_;
