@@ -40,8 +40,10 @@ def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]
             fewest = prediction.fewest_steps(stepper, ERRORS[0])
             counts = fewest * np.geomspace(1, 1000, 60)
             errors = np.array([prediction.error(stepper, round(count)) for count in counts])
-            above_rounding = errors > 1e-15 * counts
-            counts, errors = counts[above_rounding], errors[above_rounding]
+            # A curve ends where it meets the rounding errors of its steps.
+            errors = np.maximum(errors, 1e-15 * counts)
+            kept = errors.argmin() + 1
+            counts, errors = counts[:kept], errors[:kept]
             # A stepper that is accurate as soon as it is stable is no cheaper for a larger error.
             times = np.append(fewest, counts) * timing.seconds / timing.steps
             axes.loglog([ERRORS[0], *errors], times, label=f"Odeint {stepper.label}")
