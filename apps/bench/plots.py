@@ -42,7 +42,7 @@ def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]
             errors = np.array([prediction.error(stepper, round(count)) for count in counts])
             # A curve ends where it meets the rounding errors of its steps.
             errors = np.maximum(errors, 1e-15 * counts)
-            kept = errors.argmin() + 1
+            kept = int(errors.argmin()) + 1
             counts, errors = counts[:kept], errors[:kept]
             # A stepper that is accurate as soon as it is stable is no cheaper for a larger error.
             times = np.append(fewest, counts) * timing.seconds / timing.steps
