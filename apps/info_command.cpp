@@ -88,6 +88,11 @@ void print_json(const ResultReader& result) {
       .number("error_estimate", last_of(result, "error_estimate"))
       .number("fallbacks", last_of(result, "krylov_fallbacks"));
   for (const auto& [name, value] : layout.numbers) json.number(name, value);
+  if (layout.integrator.empty()) {
+    json.literal("integrator", "null");
+  } else {
+    json.text("integrator", layout.integrator);
+  }
   json.text("config", layout.config).print();
 }
 
@@ -100,6 +105,7 @@ void print_text(const ResultReader& result) {
                                ? message(layout.size)
                                : message(layout.size, " on a grid of ", grid_shape(layout, " x ")));
   print_row("Steps", message(step_count(result)));
+  if (!layout.integrator.empty()) print_row("Integrator", layout.integrator);
   print_row("Frames", result.frame_count() == 0
                           ? "0"
                           : message(result.frame_count(), ", from t = ",

@@ -23,8 +23,10 @@ ResultLayout layout_of(const Problem& problem, const RunFile& file, const Output
   layout.axes = problem.axes;
   layout.probes = output.probes;
   layout.invariant_names = problem.system->invariant_names();
-  layout.control_size = problem.control_count;
+  layout.control_size = problem.control_size;
   layout.config = file.to_toml();
+  const Integrator asked = parse_integrator(file.section("method").text("integrator", "auto"));
+  layout.integrator = name_of(resolve_integrator(asked, *problem.system));
   layout.numbers = numbers;
   layout.identity = fingerprint_inputs(file);
   return layout;

@@ -9,7 +9,7 @@
 #include "recorder.hpp"
 #include "resume.hpp"
 #include "support.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/io/xdmf.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "text.hpp"
@@ -52,7 +52,7 @@ void check_disk(const Problem& problem, const RunSettings& settings, double from
   // How well frames compress is not known in advance, so only the first is then counted.
   const double frames = output.compression > 0 ? 1 : steps / static_cast<double>(output.every) + 1;
   const double values =
-      frames * static_cast<double>(2 * problem.coordinates + problem.control_count) +
+      frames * static_cast<double>(2 * problem.coordinates + problem.control_size) +
       steps * static_cast<double>(standard_series + 2 * output.probes.size());
   const bool replaces = !settings.options.resume_from && fs::is_regular_file(output.file);
   const double freed = replaces ? static_cast<double>(fs::file_size(output.file)) : 0;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::command {

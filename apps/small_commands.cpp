@@ -59,7 +59,7 @@ int execute(const ReportArguments& arguments) {
   const std::vector<fs::path> results(arguments.results.begin(), arguments.results.end());
   const fs::path page =
       arguments.output.value_or(fs::path(results.front()).replace_extension(".html").string());
-  write_report(results, page);
+  write_report(page, results);
   std::cout << page.string() << '\n';
   return 0;
 }

@@ -10,7 +10,7 @@
 #include <mutex>
 
 #include "spelling.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 

@@ -1,4 +1,4 @@
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 
 #include <sys/resource.h>
 #include <unistd.h>

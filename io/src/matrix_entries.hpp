@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/sparse_matrix.hpp"
 
 namespace sympex {

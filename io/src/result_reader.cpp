@@ -7,7 +7,7 @@
 #include "hdf5_file.hpp"
 #include "path_claim.hpp"
 #include "result_schema.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex {
@@ -161,6 +161,7 @@ class ResultReader::Engine {
     status = parse_status(hdf5::read_text(file, "status"));
     layout.config = hdf5::read_text(file, "config");
     for (const auto& name : hdf5::attribute_names(file)) {
+      if (name == "integrator") layout.integrator = hdf5::read_text(file, name);
       if (name != "format_version" && hdf5::is_real_number(file, name)) {
         layout.numbers[name] = hdf5::read_number(file, name);
       }

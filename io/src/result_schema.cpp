@@ -225,7 +225,8 @@ void validate(const ResultLayout& layout) {
   std::set<std::string> series = {"probe", "probe_q", "probe_p"};
   for (const Series& standard : standard_series(true)) series.insert(standard.name);
   for (const auto& name : layout.invariant_names) claim_name(series, name, "an invariant");
-  std::set<std::string> attributes = {"format_version", "sympex_version", "config", "status"};
+  std::set<std::string> attributes = {"format_version", "sympex_version", "config", "status",
+                                      "integrator"};
   for (const auto& number : layout.numbers) claim_name(attributes, number.first, "a number");
 }
 
@@ -237,6 +238,7 @@ void create_empty_file(const std::filesystem::path& path, const ResultLayout& la
   hdf5::write_attribute(file, "status", std::string(name_of(RunStatus::running)));
   for (const auto& [name, value] : layout.numbers) hdf5::write_attribute(file, name, value);
   hdf5::write_attribute(file, "config", layout.config);
+  if (!layout.integrator.empty()) hdf5::write_attribute(file, "integrator", layout.integrator);
 
   const Builder build(file, compression);
   add_frames(build, layout);

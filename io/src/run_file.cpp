@@ -4,7 +4,7 @@
 
 #include "run_file_content.hpp"
 #include "spelling.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "text_file.hpp"
 
 namespace sympex {

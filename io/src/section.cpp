@@ -3,7 +3,7 @@
 
 #include "run_file_content.hpp"
 #include "spelling.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/io/matrix_file.hpp"
 #include "sympex/io/run_file.hpp"
 #include "sympex/krylov/detail/message.hpp"

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "spelling.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 #include "toml_value.hpp"

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "large_vector.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 
 namespace sympex::detail {
 namespace {

@@ -12,7 +12,7 @@
 #include "lqr/finite_horizon.hpp"
 #include "lqr/growth.hpp"
 #include "lqr/riccati.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/propagator.hpp"
 
@@ -207,7 +207,7 @@ class Builder {
   }
 
   void report_control_and_cost(bool optimal) {
-    problem_.control_count = model_->gain.rows;
+    problem_.control_size = model_->gain.rows;
     problem_.control = [model = model_](ConstView x, double, View u) {
       model->gain.multiply(x.p(), u);
     };

@@ -23,8 +23,7 @@ void check(const Problem& problem, const std::string& kind) {
   require(problem.rows.begin <= problem.rows.end && problem.rows.end <= problem.coordinates &&
               (problem.to_written || 2 * problem.rows.size() == problem.initial_state.size()),
           "its coordinates and rows do not match its state");
-  require(problem.control_count == 0 || problem.control,
-          "it has controls but no function for them");
+  require(problem.control_size == 0 || problem.control, "it has controls but no function for them");
   std::size_t points = 1;
   for (const auto& axis : problem.axes) points *= axis.size();
   require(problem.axes.empty() || (problem.axes.size() <= 3 && points == problem.coordinates),

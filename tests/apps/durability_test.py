@@ -98,11 +98,12 @@ def test_kills_at_random_moments_lose_no_reported_frame(command, sympex, tmp_pat
 
 
 @pytest.fixture
-def traced(command, tmp_path):
+def traced(command, tmp_path, monkeypatch):
     """Runs the command under strace, which can stop it or make it fail at any system call."""
     probe = ["strace", "-o", os.devnull, "true"]
     if not shutil.which("strace") or subprocess.run(probe, capture_output=True).returncode != 0:
         pytest.skip("strace is missing or not permitted")
+    monkeypatch.setenv("LSAN_OPTIONS", "detect_leaks=0")  # LeakSanitizer cannot run under a tracer.
 
     def run(call, arguments, *injection):
         words = ["strace", "-o", "trace", "-e", f"trace={call}", *injection, command, "run"]

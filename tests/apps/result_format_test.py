@@ -49,6 +49,8 @@ def test_h5py_finds_the_documented_paths(result):
         assert file.attrs["format_version"] == 1
         assert file.attrs["status"] == "complete"
         assert "tolerance" in file.attrs["config"]
+        assert 'integrator = "auto"' in file.attrs["config"]
+        assert file.attrs["integrator"] == "exact"
         assert file["q"].dtype == np.float64 and file["q"].compression == "gzip"
         np.testing.assert_array_equal(file["time"], [0, 0.5, 1])
         np.testing.assert_allclose(file["grid/x"], [0.25, 0.5, 0.75])
@@ -86,6 +88,7 @@ def test_info_agrees_with_the_file(sympex, result):
     assert (info["frames"], info["steps"], info["grid"]) == (3, 4, [3, 2])
     assert info["max_drift"] == np.abs(content["monitor/energy_drift"]).max()
     assert info["config"] == content["config"]
+    assert info["integrator"] == content["integrator"]
     assert "6 on a grid of 3 x 2" in sympex("info", result).stdout
 
 

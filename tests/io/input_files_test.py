@@ -132,6 +132,7 @@ def test_a_run_file_may_be_in_any_encoding(sympex, tmp_path, encoding):
     ],
     ids=["dimension", "grid", "vehicles", "riccati", "states", "nesting", "run file"],
 )
+@pytest.mark.unsanitized
 def test_input_past_a_limit_is_refused_in_little_memory(command, tmp_path, problem, cause):
     (tmp_path / "run.toml").write_text(f"[problem]\n{problem}\n[time]\nend = 1\nstep = 1\n")
     done = subprocess.run(

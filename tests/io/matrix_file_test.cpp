@@ -11,12 +11,14 @@
 #include <locale>
 #include <string>
 
-#include "sympex/io/limits.hpp"
+#include "support/errors.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex {
 namespace {
 
+using testing::error_of;
 namespace fs = std::filesystem;
 using namespace std::string_literals;
 using Rows = std::vector<std::vector<double>>;
@@ -39,17 +41,7 @@ std::string widened(const std::string& text, std::size_t width, std::size_t posi
   return wide;
 }
 
-template <class Work>
-std::string error_of(const Work& work) {
-  try {
-    work();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "no error";
-}
-
-class MatrixFile : public testing::Test {
+class MatrixFile : public ::testing::Test {
  protected:
   MatrixFile() { fs::create_directory(folder); }
   ~MatrixFile() override { fs::remove_all(folder); }
@@ -63,7 +55,7 @@ class MatrixFile : public testing::Test {
 
   void expect_all_read_as(const Rows& expected, const std::vector<std::string>& files) const {
     for (const std::string& file : files) {
-      EXPECT_EQ(error_of([&] { EXPECT_EQ(read(file), expected) << file; }), "no error") << file;
+      EXPECT_EQ(error_of([&] { EXPECT_EQ(read(file), expected) << file; }), "") << file;
     }
   }
 
@@ -240,6 +232,9 @@ TEST_F(MatrixFile, RefusesInputPastALimit) {
 }
 
 TEST_F(MatrixFile, ChecksTheMemoryLimitBeforeItAllocates) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "the sanitizer needs more address space than the cap leaves";
+#endif
   rlimit before{};
   getrlimit(RLIMIT_AS, &before);
   const rlimit capped{rlim_t{1} << 30, before.rlim_max};

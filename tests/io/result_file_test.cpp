@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <numeric>
 
+#include "support/errors.hpp"
 #include "sympex/io/result_reader.hpp"
 #include "sympex/io/result_writer.hpp"
 
@@ -49,15 +50,10 @@ WriterOptions with(IfExists if_exists, std::size_t every = 1) {
 
 template <class Exception, class Action>
 void expect_error(const std::string& words, const Action& action) {
-  try {
-    action();
-    ADD_FAILURE() << "no error about " << words;
-  } catch (const Exception& error) {
-    EXPECT_NE(std::string(error.what()).find(words), std::string::npos) << error.what();
-  }
+  EXPECT_TRUE(testing::refuses<Exception>(action, words));
 }
 
-class ResultFile : public testing::Test {
+class ResultFile : public ::testing::Test {
  protected:
   void SetUp() override { fs::create_directory(folder); }
   void TearDown() override { fs::remove_all(folder); }

@@ -8,27 +8,15 @@
 #include <limits>
 #include <locale>
 
-#include "sympex/io/limits.hpp"
+#include "support/errors.hpp"
+#include "sympex/io/detail/limits.hpp"
 
 namespace sympex {
 namespace {
 
+using testing::contains;
+using testing::error_of;
 using Values = std::vector<double>;
-
-template <class Work>
-std::string error_of(const Work& work) {
-  try {
-    work();
-  } catch (const InputError& error) {
-    return error.what();
-  }
-  return "no error";
-}
-
-testing::AssertionResult contains(const std::string& text, const std::string& part) {
-  if (text.find(part) != std::string::npos) return testing::AssertionSuccess();
-  return testing::AssertionFailure() << "'" << part << "' is not in: " << text;
-}
 
 double at(const std::string& text, double x) {
   return Formula(text, {"x"})({x});
@@ -138,9 +126,9 @@ TEST(RunFile, NamesThePlaceAndTheWayOut) {
       {"[time]\nstep = 1\n[output]\nevery = 2.5", "a.toml:4: output.every: expected a whole"},
       {"[time]\nstep = 1\n[output]\nevery = -1", "expected a whole"},
       {"[time]\nstep = 1\n[output]\nevery = 1e30", "limit"},
-      {"[a.a.a.a.a.a.a.a.a.a]", "a.toml:1: too many dots"},
-      {"[time] # ..........\nstep = '.1+.1+.1+.1+.1+.1+.1+.1+.1'", "no error"}};
+      {"[a.a.a.a.a.a.a.a.a.a]", "a.toml:1: too many dots"}};
   for (const auto& [text, part] : cases) EXPECT_TRUE(contains(error_of_time(text), part));
+  EXPECT_EQ(error_of_time("[time] # ..........\nstep = '.1+.1+.1+.1+.1+.1+.1+.1+.1'"), "");
   EXPECT_TRUE(contains(error_of_time("", {"time.stpe=1"}), "--set: unknown key 'time.stpe'"));
   EXPECT_TRUE(contains(error_of_time("", {"time.step=x"}), "--set: time.step: \"x\""));
   for (const char* assignment : {"step=1", "time.step", "time.step="}) {
@@ -185,7 +173,7 @@ TEST(RunFile, ListsChangedKeys) {
 }
 
 TEST(RunFile, ReadsFieldsInEveryFormAndListsTheirFiles) {
-  const std::filesystem::path folder = testing::TempDir();
+  const std::filesystem::path folder = ::testing::TempDir();
   const std::filesystem::path table = folder / "run_file_test_field.csv";
   std::ofstream(table) << "5\n6\n7\n";
   const RunFile file = RunFile::parse(

@@ -180,6 +180,7 @@ def test_fullest_page_is_under_5_mb(sympex, tmp_path, copies):
     assert runs_in(tmp_path / "run.html")[0]["config"].endswith("…\n[time]\nend = 1\n")
 
 
+@pytest.mark.unsanitized
 def test_million_steps_take_little_memory_and_a_small_page(command, tmp_path):
     def peak_memory(steps):
         time = np.arange(steps + 1.0)

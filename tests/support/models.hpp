@@ -1,9 +1,6 @@
 #pragma once
 
-#include <gtest/gtest.h>
-
-#include <string>
-
+#include "support/errors.hpp"
 #include "support/reference.hpp"
 
 /// Matrices and vectors that many tests use.
@@ -32,19 +29,5 @@ struct PluckedString {
   SparseMatrix stiffness, hamiltonian;
   Vector initial;
 };
-
-/// Passes if the call throws this kind of error, with these words in its message.
-template <class Kind, class Call>
-::testing::AssertionResult refuses(const Call& call, const std::string& words) {
-  try {
-    call();
-  } catch (const Kind& error) {
-    if (std::string(error.what()).find(words) != std::string::npos) {
-      return ::testing::AssertionSuccess();
-    }
-    return ::testing::AssertionFailure() << "the message is: " << error.what();
-  }
-  return ::testing::AssertionFailure() << "nothing was thrown";
-}
 
 }  // namespace sympex::testing

@@ -44,6 +44,7 @@ Json describe_run(const std::filesystem::path& path, std::size_t runs) {
   return Json::object({{"path", Json::text(path.string())},
                        {"status", status},
                        {"version", Json::text(result.sympex_version())},
+                       {"integrator", Json::text(layout.integrator)},
                        {"config", Json::text(settings.text)},
                        {"settings", describe_numbers(settings.numbers)},
                        {"numbers", describe_numbers(layout.numbers)},
@@ -60,8 +61,8 @@ Json describe_run(const std::filesystem::path& path, std::size_t runs) {
 
 }  // namespace
 
-void write_report(const std::vector<std::filesystem::path>& results,
-                  const std::filesystem::path& page) {
+void write_report(const std::filesystem::path& page,
+                  const std::vector<std::filesystem::path>& results) {
   if (results.empty()) throw InputError("a report needs at least one result file");
   std::vector<Json> runs;
   runs.reserve(results.size());

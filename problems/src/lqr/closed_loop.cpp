@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "lqr/control_model.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 
 namespace sympex::lqr {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "lqr/balanced_model.hpp"
 #include "symmetrize.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::lqr {

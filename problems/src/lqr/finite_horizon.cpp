@@ -7,7 +7,7 @@
 #include <limits>
 
 #include "lqr/balanced_model.hpp"
-#include "sympex/io/limits.hpp"
+#include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 

@@ -12,7 +12,7 @@ namespace sympex {
 ///
 /// Throws InputError if there is no result, if one cannot be read, or if `page` is an HDF5 file.
 /// Throws IoError if the page cannot be written; an earlier page is then kept.
-void write_report(const std::vector<std::filesystem::path>& results,
-                  const std::filesystem::path& page);
+void write_report(const std::filesystem::path& page,
+                  const std::vector<std::filesystem::path>& results);
 
 }  // namespace sympex

@@ -39,6 +39,9 @@ struct ResultLayout {
   /// The run file with all defaults filled in, or any other text that describes the run.
   std::string config;
 
+  /// The name of the scheme that took the steps, if it is known.
+  std::string integrator;
+
   /// Further root attributes, such as `cost`.
   std::map<std::string, double> numbers;
 

@@ -49,7 +49,7 @@ function describeProblem(run) {
     settings.get('problem.kind'),
     run.grid.length > 1 ? `${run.grid.join(' × ')} points` :
                           counted(run.size, run.grid.length === 1 ? 'point' : 'coordinate'),
-    chosen('method.integrator'),
+    run.integrator || chosen('method.integrator'),
     chosen('method.krylov'),
     step && `step ${formatNumber(Math.abs(step))}`,
     end < start && 'backwards in time',

@@ -70,7 +70,7 @@ struct Problem {
   std::function<void(ConstView written, double t, View x)> from_written;
 
   /// If the count is not 0: the control values to write with each frame.
-  std::size_t control_count = 0;
+  std::size_t control_size = 0;
   std::function<void(ConstView x, double t, View u)> control;
 
   /// If set: numbers to store by name with the result, such as "cost". `first` is the initial
