@@ -6,22 +6,26 @@ target_include_directories(test_support PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(test_support PUBLIC sympex::krylov GTest::gtest)
 target_compile_options(test_support PRIVATE -O1)
 
-# Makes one test program of each <folder>/*_test.cpp, linked with the libraries that follow.
+# Makes a test program of the sources, linked with the libraries that follow.
+function(sympex_add_test target label sources)
+  add_executable(${target} ${sources})
+  set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_definitions(${target} PRIVATE SYMPEX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  # Tests spend their time in the libraries, so their own code is compiled for speed of build.
+  target_compile_options(${target} PRIVATE -O0)
+  target_link_libraries(${target} PRIVATE ${ARGN} GTest::gtest_main rapidcheck)
+  add_test(NAME ${target} COMMAND ${target} --gtest_brief=1)
+  set_tests_properties(${target} PROPERTIES
+    LABELS ${label} ENVIRONMENT "RC_PARAMS=seed=1;OMP_NUM_THREADS=1;OPENBLAS_NUM_THREADS=1")
+endfunction()
+
+# Makes one such program of each <folder>/*_test.cpp.
 function(sympex_add_tests folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   foreach(source ${sources})
     get_filename_component(stem ${source} NAME_WE)
-    set(target ${folder}_${stem})
-    add_executable(${target} ${source})
-    set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
-    target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-    target_compile_definitions(${target} PRIVATE SYMPEX_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-    # Tests spend their time in the libraries, so their own code is compiled for speed of build.
-    target_compile_options(${target} PRIVATE -O0)
-    target_link_libraries(${target} PRIVATE ${ARGN} GTest::gtest_main rapidcheck)
-    add_test(NAME ${target} COMMAND ${target} --gtest_brief=1)
-    set_tests_properties(${target} PROPERTIES
-      LABELS ${folder} ENVIRONMENT "RC_PARAMS=seed=1;OMP_NUM_THREADS=1;OPENBLAS_NUM_THREADS=1")
+    sympex_add_test(${folder}_${stem} ${folder} ${source} ${ARGN})
   endforeach()
 endfunction()
 
@@ -36,3 +40,4 @@ if(SYMPEX_WITH_IO)
   sympex_add_tests(problems sympex::problems)
   add_subdirectory(problems)
 endif()
+add_subdirectory(compatibility)
