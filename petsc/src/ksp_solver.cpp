@@ -19,6 +19,8 @@ using detail::message;
 // Where the parameters of MUMPS's manual are found.
 constexpr PetscInt icntl_plain_root = 13;  // Without it, negative pivots go uncounted.
 constexpr PetscInt icntl_spare_percent = 14;
+constexpr PetscInt infog_error = 1;
+constexpr PetscInt infog_tree_nodes = 6;
 constexpr PetscInt infog_factor_entries = 20;
 constexpr PetscInt rinfog_operations = 1;
 
@@ -109,7 +111,10 @@ bool KspSolver::fits_with(PetscInt spare_percent) {
   call(PCGetFailedReason, preconditioner_, &reason);
   if (ranks_.any(reason == PC_FACTOR_OUTMEMORY)) return false;
   if (ranks_.any(reason != PC_NOERROR)) {
-    throw NumericalError(message(role_.name, " could not be factored; it may be singular"));
+    PetscInt code = 0;
+    if (uses_mumps_) call(MatMumpsGetInfog, factor, infog_error, &code);
+    throw NumericalError(message(role_.name, " could not be factored and may be singular",
+                                 code == 0 ? "" : message(" (MUMPS error ", code, ")")));
   }
   PetscInt negative = 0;
   if (counts_signs) call(MatGetInertia, factor, &negative, nullptr, nullptr);
@@ -200,7 +205,9 @@ SolveCost SolveCostEstimate::analyze(Mat pattern) const {
     call(MatLUFactorSymbolic, Mat{factor}, pattern, nullptr, nullptr, &info);
   }
   PetscInt count = 0;
+  PetscInt nodes = 0;  // Of the elimination tree. On a chain, visiting them is most of the work.
   double operations = 0;
+  call(MatMumpsGetInfog, Mat{factor}, infog_tree_nodes, &nodes);
   call(MatMumpsGetInfog, Mat{factor}, infog_factor_entries, &count);
   call(MatMumpsGetRinfog, Mat{factor}, rinfog_operations, &operations);
   const Communicator& ranks = matrix_.ranks();
@@ -208,9 +215,9 @@ SolveCost SolveCostEstimate::analyze(Mat pattern) const {
     return ranks.largest(work) / static_cast<double>(ranks.count());
   };
   const double entries = static_cast<double>(count) * (count < 0 ? -1e6 : 1);  // MUMPS's convention
-  const double rows = ranks.total(static_cast<double>(matrix_.rows()));
-  return {share(30 * entries + 0.06 * operations),
-          share(2 * entries + 150 * rows) + 2e4 + 50 * ranks.latency()};
+  const auto visits = static_cast<double>(nodes);
+  return {share(30 * entries + 0.06 * operations + 3000 * visits),
+          share(2 * entries + 1200 * visits) + 2e4 + 50 * ranks.latency()};
 }
 
 }  // namespace sympex::petsc

@@ -5,6 +5,7 @@ import re
 import h5py
 import numpy as np
 import pytest
+import scipy.fft
 import scipy.io
 import scipy.sparse
 from launching import MULTIGRID, MUMPS
@@ -75,16 +76,20 @@ def test_other_terms_and_bases(mpi, sympex, problem, method, options):
     compare(mpi, sympex, 3, options, **{**SINE_GORDON, "problem": problem}, method=method)
 
 
-def test_a_fine_string_chooses_solves_and_keeps_its_digits(mpi, sympex):
-    job, *_ = compare(
-        mpi,
-        sympex,
-        2,
-        problem={"kind": "wave", "points": [300_001]},
-        initial={"q": "exp(-(x - 0.45)^2 / 0.005)"},
-        time={"end": 0.1, "step": 0.05},
+def test_a_fine_string_chooses_solves_and_keeps_its_digits(mpi):
+    n = 100_001
+    (mpi.folder / "run.toml").write_text(
+        run_file_text(
+            problem={"kind": "wave", "points": [n]},
+            initial={"q": "exp(-(x - 0.45)^2 / 0.005)"},
+            time={"end": 0.1, "step": 0.05},
+        )
     )
-    assert "Krylov basis: shifted_heks" in job.log
+    assert "basis: shifted_heks" in mpi(2, "run", "run.toml", options="-pc_type hypre").log
+    q = read_result(mpi.folder / "run.h5").q
+    rates = 2 * (n + 1) * np.sin(np.arange(1, n + 1) * np.pi / (2 * n + 2))
+    exact = scipy.fft.idst(np.cos(0.1 * rates) * scipy.fft.dst(q[0], 1), 1)
+    assert relative_error(q[-1], exact) < 10 * TOLERANCE
 
 
 def test_the_file_has_the_serial_layout_and_one_rank_speaks(mpi, sympex):
@@ -108,26 +113,33 @@ def test_the_file_has_the_serial_layout_and_one_rank_speaks(mpi, sympex):
     assert [path.name for path in mpi.folder.glob("*shared.h5*")] == ["shared.h5"]
 
 
-def test_loose_solves_conserve_energy(mpi):
+@pytest.mark.parametrize(
+    "method, bound",
+    [({"tolerance": 0.1}, 1e-13), ({"dimension": 8, "tolerance": TOLERANCE}, 1e-10)],
+    ids=["to rounding", "to the accuracy of the solves"],
+)
+def test_inexact_solves_conserve_energy(mpi, method, bound):
     (mpi.folder / "run.toml").write_text(
         run_file_text(
             problem={"kind": "wave", "points": [23, 25]},
             initial={"q": "exp(-30*((x - 0.4)^2 + (y - 0.5)^2))"},
             time={"end": 2.0, "step": 0.1},
-            method={"krylov": "shifted_heks", "dimension": 8, "tolerance": 0.1},
+            method={"krylov": "shifted_heks", **method},
         )
     )
     mpi(2, "run", "run.toml", options=MULTIGRID)
     drift = np.abs(read_result(mpi.folder / "run.h5").monitor["energy_drift"]).max()
     print("drift:", drift)
-    assert drift < 1e-12
+    assert drift < bound
 
 
 def test_reductions_per_pair_do_not_grow_with_the_dimension(mpi):
     (mpi.folder / "run.toml").write_text(run_file_text(**SINE_GORDON))
     linear = ["--set", "problem.sine_gordon=0", "--set", "time.end=0.05", "--force"]
-    per_pair = []
-    for dimension in (16, 128):
-        job = mpi(2, "run", "run.toml", *linear, "--set", f"method.dimension={dimension}")
-        per_pair.append(int(re.search(r"(\d+) reductions", job.output)[1]) / (dimension / 2))
-    assert 0 < per_pair[1] <= per_pair[0]
+
+    def reductions(pairs):
+        job = mpi(2, "run", "run.toml", *linear, "--set", f"method.dimension={2 * pairs}")
+        return int(re.search(r"(\d+) reductions", job.output)[1])
+
+    few, more, many = map(reductions, (8, 16, 64))
+    assert 0 < (many - more) / 48 <= (more - few) / 8

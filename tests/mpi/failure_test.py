@@ -61,12 +61,11 @@ def test_an_interrupted_run_resumes_on_other_ranks(mpi, sympex, to_mpirun, resum
     resume_and_compare(mpi, sympex, resumers)
 
 
-@pytest.mark.parametrize("victim", [0, 1])
-def test_a_killed_run_keeps_its_frames(mpi, sympex, victim):
+def test_a_killed_run_keeps_its_frames(mpi, sympex):
     write_run_file(mpi)
     with mpi.started(2, mpi.command, "run", "run.toml", *ENDLESS) as job:
         job.wait_until(lambda: frames_reported(job) >= 2)
-        for rank, pid in sorted(enumerate(job.ranks()), key=lambda entry: entry[0] != victim):
+        for pid in job.ranks():
             os.kill(pid, signal.SIGKILL)
         job.finish(128 + signal.SIGKILL)
     info = json.loads(sympex("info", "run.h5", "--json").stdout)

@@ -25,7 +25,7 @@ def test_the_example_is_short():
     assert len(source.read_text().splitlines()) < 60
 
 
-@pytest.mark.parametrize("ranks, options", [(3, MUMPS), (2, "-pc_type asm")])
+@pytest.mark.parametrize("ranks, options", [(3, MUMPS), (2, "-ksp_type gmres")])
 def test_operators_are_right_or_refused(mpi, ranks, options):
     job = mpi.program(ranks, mpi.command.with_name("petsc_operators"), options=options)
     outcomes = dict(line.split(": ", 1) for line in job.output.splitlines())

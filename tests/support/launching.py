@@ -18,6 +18,7 @@ ENVIRONMENT = {
     "OMP_NUM_THREADS": "1",
     "OPENBLAS_NUM_THREADS": "1",
 }
+MPIRUN = ["mpirun", "--oversubscribe", "--bind-to", "none"]
 HANG_SECONDS = 180
 
 MUMPS = ""
@@ -65,14 +66,14 @@ class Launcher:
         self.command, self.folder = command, folder
 
     @contextlib.contextmanager
-    def started(self, ranks, *words, options="", settings=None):
+    def started(self, ranks, *words, options=""):
         """Runs a program, with these options for PETSc; it is ended on leaving the block."""
         log = self.folder / "mpirun.log"
         with log.open("w") as errors:
             process = subprocess.Popen(
-                ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", *map(str, (ranks, *words))],
+                [*MPIRUN, "-n", *map(str, (ranks, *words))],
                 cwd=self.folder,
-                env={**os.environ, **ENVIRONMENT, "PETSC_OPTIONS": options, **(settings or {})},
+                env={**os.environ, **ENVIRONMENT, "PETSC_OPTIONS": options},
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,
                 stderr=errors,
