@@ -16,17 +16,16 @@ std::map<std::string, double> unknown_numbers(const Problem& problem, double sta
   return numbers;
 }
 
-ResultLayout layout_of(const Problem& problem, const RunFile& file, const OutputSettings& output,
+ResultLayout layout_of(const Problem& problem, const RunFile& file, const RunSettings& settings,
                        const std::map<std::string, double>& numbers) {
   ResultLayout layout;
   layout.size = problem.coordinates;
   layout.axes = problem.axes;
-  layout.probes = output.probes;
+  layout.probes = settings.output.probes;
   layout.invariant_names = problem.system->invariant_names();
   layout.control_size = problem.control_size;
   layout.config = file.to_toml();
-  const Integrator asked = parse_integrator(file.section("method").text("integrator", "auto"));
-  layout.integrator = name_of(resolve_integrator(asked, *problem.system));
+  layout.integrator = name_of(resolve_integrator(settings.options.integrator, *problem.system));
   layout.numbers = numbers;
   layout.identity = fingerprint_inputs(file);
   return layout;
@@ -40,7 +39,7 @@ Recorder::Recorder(const Problem& problem, const RunFile& file, const RunSetting
       output_(settings.output),
       numbers_(unknown_numbers(problem, settings.options.time.start)),
       written_(problem.to_written ? 2 * problem.rows.size() : 0),
-      writer_(ranks::open_result(output_.file, layout_of(problem, file, output_, numbers_),
+      writer_(ranks::open_result(output_.file, layout_of(problem, file, settings, numbers_),
                                  writer_options(if_exists), problem.rows)) {}
 
 std::optional<StepRecord> Recorder::restore(View x) {

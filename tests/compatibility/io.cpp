@@ -98,6 +98,7 @@ TEST_F(Io, RunIsWrittenAndResumed) {
   Vector last(2);
   EXPECT_EQ(reader.read_frame(4, last).step, 4U);
   EXPECT_EQ(last, x);
+  EXPECT_EQ(reader.read_frame(0, 0, last).step, 0U);
 
   output.if_exists = sympex::IfExists::refuse;
   EXPECT_THROW(sympex::ResultWriter(result, {}, output), sympex::InputError);

@@ -145,7 +145,7 @@ TEST(OdeintDenseOutput, ATimeBeyondTheLastStepIsIntegratedAndNeverExtrapolated) 
   auto dense = odeint::make_dense_output(1e-7, 1e-7, sympex::exponential_rk4<Vector>());
   Vector x;
   dense.initialize(start, 0, 0.01);
-  EXPECT_TRUE(throws<sympex::InputError>([&] { dense.calc_state(0.5, x); }, "do_step"));
+  EXPECT_TRUE(refuses<sympex::InputError>([&] { dense.calc_state(0.5, x); }, "do_step"));
   dense.do_step(plain(chain));
   dense.calc_state(0.5, x);
   EXPECT_LT(distance(x, reference(plain(chain), start, 0.5)), 1e-6);
@@ -186,8 +186,8 @@ TEST(OdeintAdapter, OdeintsSteppersAndOursRunASystem) {
   EXPECT_EQ(stepper.counters().probes, 0U);
 
   const auto driven = chain_system(1);
-  EXPECT_TRUE(throws<sympex::InputError>([&] { sympex::OdeintSystem(driven).symplectic_pair(); },
-                                         "depends on time"));
+  EXPECT_TRUE(refuses<sympex::InputError>([&] { sympex::OdeintSystem(driven).symplectic_pair(); },
+                                          "depends on time"));
 }
 
 TEST(OdeintEnergy, AFunctionAndASystemAgreeAndShowNoDrift) {

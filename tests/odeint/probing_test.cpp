@@ -77,8 +77,8 @@ void mean_field(const Vector& q, Vector& dpdt) {
 TEST(OdeintProbe, ASmallDenseSystemIsProbedAndALargeOneRefused) {
   expect_exact(plain(mean_field), joined(smooth_state(70)));
   Pair x = smooth_state(3000);
-  EXPECT_TRUE(throws<sympex::InputError>([&] { Verlet().do_step(mean_field, x, 0, 0.1); },
-                                         "pass the stiff linear part"));
+  EXPECT_TRUE(refuses<sympex::InputError>([&] { Verlet().do_step(mean_field, x, 0, 0.1); },
+                                          "pass the stiff linear part"));
   EXPECT_EQ(x, smooth_state(3000));
 }
 
@@ -86,7 +86,8 @@ TEST(OdeintProbe, ARandomSystemIsRefused) {
   std::mt19937 random(1);
   const auto noisy = [&](const Vector& q, Vector& dpdt) { dpdt[0] = -q[0] + 1e-10 * random(); };
   Pair x{{1}, {0}};
-  EXPECT_TRUE(throws<sympex::InputError>([&] { Verlet().do_step(noisy, x, 0, 0.1); }, "two calls"));
+  EXPECT_TRUE(
+      refuses<sympex::InputError>([&] { Verlet().do_step(noisy, x, 0, 0.1); }, "two calls"));
 }
 
 TEST(OdeintProbe, NoiseCostsNeitherAccuracyNorWorkOnAVeryFineMesh) {

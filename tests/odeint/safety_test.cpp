@@ -29,9 +29,9 @@ TEST(OdeintRemainder, OneThatDependsOnMomentumIsTakenByTheSchemesThatCan) {
   EXPECT_LT(error_when_not_separable<sympex::exponential_midpoint<Vector>>(), 1e-4);
   EXPECT_LT(error_when_not_separable<sympex::exponential_symplectic4<Vector>>(), 1e-7);
   EXPECT_LT(error_when_not_separable<sympex::exponential_symplectic_euler<Vector>>(), 2e-2);
-  EXPECT_TRUE(throws<InputError>(error_when_not_separable<Verlet>, "exponential_midpoint"));
-  EXPECT_TRUE(throws<InputError>(error_when_not_separable<sympex::exponential_mollified<Vector>>,
-                                 "exponential_midpoint"));
+  EXPECT_TRUE(refuses<InputError>(error_when_not_separable<Verlet>, "exponential_midpoint"));
+  EXPECT_TRUE(refuses<InputError>(error_when_not_separable<sympex::exponential_mollified<Vector>>,
+                                  "exponential_midpoint"));
 }
 
 TEST(OdeintRemainder, ANonlinearVelocityIsFoundEvenFromRest) {
@@ -40,7 +40,7 @@ TEST(OdeintRemainder, ANonlinearVelocityIsFoundEvenFromRest) {
   const auto system = std::make_pair(velocity, force);
   Pair x{{1}, {0}};
   EXPECT_TRUE(
-      throws<InputError>([&] { Verlet().do_step(system, x, 0, 0.1); }, "derivative of q[0]"));
+      refuses<InputError>([&] { Verlet().do_step(system, x, 0, 0.1); }, "derivative of q[0]"));
   EXPECT_EQ(x, Pair({1}, {0}));
 
   odeint::integrate_n_steps(sympex::exponential_symplectic4<Vector>(), system, x, 0.0, 0.05, 20);
@@ -55,7 +55,7 @@ TEST(OdeintRemainder, FrictionThatStartsLaterIsFoundWhenItDoes) {
     a[0] = -q[0] - (t > 0.55 ? 1e-6 * v[0] : 0);
   };
   Pair x{{1}, {0}};
-  EXPECT_TRUE(throws<InputError>(
+  EXPECT_TRUE(refuses<InputError>(
       [&] { odeint::integrate_const(Verlet(), system, x, 0.0, 1.0, 0.1); }, "depends on p"));
   EXPECT_NEAR(x.first[0], std::cos(0.5), 1e-9);
 }
@@ -76,7 +76,7 @@ TEST(OdeintRemainder, StiffDampingIsRefused) {
     dxdt = {x[1], -x[0] - 1e3 * x[1]};
   };
   Vector x{1, 1};
-  EXPECT_TRUE(throws<NumericalError>(
+  EXPECT_TRUE(refuses<NumericalError>(
       [&] { sympex::exponential_rk4<Vector>().do_step(system, x, 0, 0.1); }, "unstable"));
 }
 
@@ -181,23 +181,24 @@ TEST(OdeintChange, AGivenLinearPartThatNoLongerFitsIsRefused) {
   Verlet stepper(Chain{1e4}.linear_part(20));
   Pair x = smooth_state(20);
   stepper.do_step(Chain{1e4}, x, 0, 0.1);
-  EXPECT_TRUE(throws<NumericalError>([&] { stepper.do_step(Chain{2e4}, x, 0, 0.1); }, "Pass an H"));
+  EXPECT_TRUE(
+      refuses<NumericalError>([&] { stepper.do_step(Chain{2e4}, x, 0, 0.1); }, "Pass an H"));
   x = smooth_state(21);
-  EXPECT_TRUE(throws<InputError>([&] { stepper.do_step(Chain{1e4}, x, 0, 0.1); }, "40 × 40"));
+  EXPECT_TRUE(refuses<InputError>([&] { stepper.do_step(Chain{1e4}, x, 0, 0.1); }, "40 × 40"));
 }
 
 TEST(OdeintInput, FaultsAreNamed) {
   Verlet stepper;
   Vector odd(3);
   EXPECT_TRUE(
-      throws<InputError>([&] { stepper.do_step(plain(Chain{}), odd, 0, 0.1); }, "3 values"));
+      refuses<InputError>([&] { stepper.do_step(plain(Chain{}), odd, 0, 0.1); }, "3 values"));
   Pair x{Vector(2), Vector(4)};
-  EXPECT_TRUE(throws<InputError>([&] { stepper.do_step(Chain{}, x, 0, 0.1); }, "same size"));
+  EXPECT_TRUE(refuses<InputError>([&] { stepper.do_step(Chain{}, x, 0, 0.1); }, "same size"));
   x = {{0, 0}, {0, NAN}};
-  EXPECT_TRUE(throws<InputError>([&] { stepper.do_step(Chain{}, x, 0, 0.1); }, "p[1]"));
+  EXPECT_TRUE(refuses<InputError>([&] { stepper.do_step(Chain{}, x, 0, 0.1); }, "p[1]"));
   x = {{0, 1}, {0, 0}};
-  EXPECT_TRUE(throws<InputError>([&] { stepper.do_step(Chain{}, x, 0, NAN); }, "finite"));
-  EXPECT_TRUE(throws<NumericalError>([&] { stepper.do_step(Chain{NAN}, x, 0, 0.1); }, "p[0]"));
+  EXPECT_TRUE(refuses<InputError>([&] { stepper.do_step(Chain{}, x, 0, NAN); }, "finite"));
+  EXPECT_TRUE(refuses<NumericalError>([&] { stepper.do_step(Chain{NAN}, x, 0, 0.1); }, "p[0]"));
 }
 
 TEST(OdeintInput, AZeroStepAndAnEmptyStateChangeNothing) {
