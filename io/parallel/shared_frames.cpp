@@ -45,6 +45,14 @@ void allocate(hdf5::AppendFile& file, const char* name, Slice frames) {
 
 }  // namespace
 
+std::string name_for_all_ranks(const std::filesystem::path& path) {
+  constexpr std::size_t longest = 235;  // Open MPI 4.1 adds a suffix, in a buffer of 256 bytes.
+  std::string name = path.string();
+  if (name.size() > longest) name = std::filesystem::proximate(path).string();
+  if (name.size() <= longest) return name;
+  throw IoError("the path is too long for MPI; choose a shorter one, or run in its folder");
+}
+
 bool has_compressed_frames(const std::filesystem::path& path) {
   const hdf5::Scope scope;
   const Handle file = hdf5::open_for_reading(path);

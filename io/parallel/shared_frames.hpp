@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <filesystem>
 #include <functional>
+#include <string>
 
 #include "sympex/io/result_reader.hpp"
 
@@ -17,6 +18,9 @@ namespace sympex {
 
 /// Runs an action on every rank. If it throws on any, throws one and the same error on all.
 using Together = std::function<void(const std::function<void()>&)>;
+
+/// A name under which MPI can open the file at this absolute path. Throws IoError if there is none.
+std::string name_for_all_ranks(const std::filesystem::path& path);
 
 /// Whether the frames of this file are compressed, so that their room cannot be made beforehand.
 bool has_compressed_frames(const std::filesystem::path& path);

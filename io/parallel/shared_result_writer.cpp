@@ -168,12 +168,14 @@ void SharedResultWriter::flush() {
   const auto start = Clock::now();
   const Slice frames{frames_, q_.size() / columns_.count};
   try {
+    std::string file;
     on_first_rank([&] {
+      file = name_for_all_ranks(keeper_->file());
       keeper_->begin();
       if (frames.count > 0) make_room_for_frames(keeper_->file(), frames);
     });
     if (frames.count > 0) {
-      const std::string file = broadcast(keeper_ ? keeper_->file().string() : "", 0, communicator_);
+      file = broadcast(file, 0, communicator_);
       fill_frames(file, communicator_, together_, frames, columns_, q_, p_);
     }
     on_first_rank([&] { keeper_->append(waiting_, frames.count); });

@@ -127,6 +127,11 @@ def test_a_file_that_cannot_grow_keeps_its_frames(mpi, sympex):
     assert info["status"] == "failed" and info["frames"] >= 1
 
 
+def test_a_path_too_long_for_mpi_is_refused(mpi):
+    write_run_file(mpi)
+    assert "too long" in mpi(2, "run", "run.toml", "-o", "x" * 240, status=4).error()
+
+
 def test_ranks_that_fail_while_others_wait_end_the_job(mpi):
     """Two ranks refuse to run, while the first goes on to its first product."""
     write_run_file(mpi)
