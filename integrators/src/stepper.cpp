@@ -54,7 +54,10 @@ class Stepper::Engine {
   }
 
   void plan(double duration) {
-    tools_.propagator().plan(duration);
+    if (!(duration >= 0 && std::isfinite(duration))) {
+      throw InputError(
+          detail::message("the duration must be finite and not negative, but is ", duration));
+    }
     duration_ = duration;
     scheme_.reset();
   }

@@ -61,10 +61,7 @@ class Propagator::Engine {
       return estimate_of(trajectory_);
     };
     if (planned_ > 0) {
-      Budget budget = budget_of(options_.tolerance);
-      budget.error *= std::min(1.0, std::abs(t) / planned_);
-      budget.noise_growth = std::sqrt(++actions_);
-      compute(terms, y, budget);
+      compute(terms, y, share_of_plan(std::abs(t)));
       return take_report(added_error());
     }
     return verified(terms, y, [&](const Terms& from, Span<const View> to, double tolerance) {
@@ -133,7 +130,8 @@ class Propagator::Engine {
       throw InputError(message("the duration must be finite and not negative, but is ", duration));
     }
     planned_ = duration;
-    standing_ = rounding_ = 0;
+    if (duration > 0) ++runs_;
+    progress_ = standing_ = rounding_ = 0;
     strategy_.expect_steps(duration);
   }
 
@@ -215,6 +213,18 @@ class Propagator::Engine {
     return squares[0] == 0 ? 0 : std::sqrt(squares[0] / squares[1]);
   }
 
+  Budget share_of_plan(double time) {
+    const double share = std::min(1.0, time / planned_);
+    Budget budget = budget_of(options_.tolerance);
+    budget.error *= share;
+    // The errors of earlier steps are rough, add up at random, and are not worth resolving.
+    budget.allowance *= runs_ > 1 ? std::sqrt(runs_) : 1 + 3 * std::sqrt(std::min(1.0, progress_));
+    budget.noise_growth = std::sqrt(++actions_);
+    budget.polish = runs_ > 1 || share > 0.05;
+    progress_ += share;
+    return budget;
+  }
+
   /// What the last action adds to the error of a planned run. Rounding adds up at random.
   double added_error() {
     const double before = standing_ + rounding_;
@@ -237,7 +247,7 @@ class Propagator::Engine {
   Trajectory twin_{hamiltonian_, strategy_, options_};
   detail::SpectralAction spectral_{hamiltonian_, strategy_, options_};
 
-  double planned_ = 0, actions_ = 0, standing_ = 0, rounding_ = 0;
+  double planned_ = 0, progress_ = 0, runs_ = 0, actions_ = 0, standing_ = 0, rounding_ = 0;
 
   struct Reading {
     double end;

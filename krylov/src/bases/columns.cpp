@@ -13,8 +13,9 @@ namespace sympex::detail {
 void Columns::add_slab() {
   constexpr std::size_t cache_line = 64;
   constexpr std::size_t huge_page = std::size_t{2} << 20U;
-  // An odd number of cache lines apart, columns do not compete for the same cache sets.
-  const std::size_t stride = ((length_ * sizeof(double) / cache_line + 1) | 1U) * cache_line;
+  // Columns that begin at different places in a page do not compete for the same cache sets.
+  const std::size_t lines = length_ * sizeof(double) / cache_line + 1;
+  const std::size_t stride = cache_line * (lines < 256 ? lines : (lines + 63) / 64 * 64 + 19);
   const std::size_t count = std::clamp<std::size_t>(8 * huge_page / stride, 1, 16);
   const std::size_t alignment = count * stride >= huge_page ? huge_page : cache_line;
   const std::size_t bytes = (count * stride + alignment - 1) / alignment * alignment;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "operators/pencil_solver.hpp"
+#include "operators/stored_stiffness.hpp"
 #include "sympex/krylov/operator.hpp"
 #include "sympex/krylov/options.hpp"
 
@@ -22,6 +23,12 @@ class CountedOperator {
 
   /// Null unless H = [0 M⁻¹; -K 0].
   const SecondOrderOperator* second_order() const { return second_order_; }
+
+  /// M⁻¹K as a stored matrix, or null.
+  const kernels::MatrixProduct* fusable_product() const {
+    const auto* stored = dynamic_cast<const StoredStiffness*>(second_order_);
+    return stored != nullptr && second_order_->has_unit_mass() ? &stored->stiffness() : nullptr;
+  }
 
   std::size_t size() const { return hamiltonian_->size(); }
   std::size_t global_size() const { return global_size_; }

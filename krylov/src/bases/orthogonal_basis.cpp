@@ -132,7 +132,8 @@ const Projection& OrthogonalBasis::project() {
   energy = energy_.topLeftCorner(m, m) * (energy_(0, 0) < 0 ? -1 : 1);
   Eigen::MatrixXd trial = energy;
   trial.diagonal().array() += 100 * epsilon * trial.diagonal().maxCoeff();
-  if (!factor_cholesky(trial)) energy.resize(0, 0);
+  const bool is_rounding = energy(0, 0) < 1e-10 * matrix_.col(0).norm();
+  if (is_rounding || !factor_cholesky(trial)) energy.resize(0, 0);
   return projection_;
 }
 

@@ -2,13 +2,13 @@
 
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 namespace sympex::detail {
 
 SplitBasis::SplitBasis(CountedOperator& hamiltonian)
     : hamiltonian_(hamiltonian),
       parts_(*hamiltonian.second_order()),
+      fusable_(hamiltonian.fusable_product()),
       z_(hamiltonian.size() / 2),
       scratch_(hamiltonian.size() / 2) {}
 
@@ -70,12 +70,16 @@ void SplitBasis::lanczos_step(std::size_t j) {
   const std::size_t next = count();
   reserve_square(stiffness_, next + 1);
   auto column = stiffness_.col(static_cast<Index>(j));
-  hamiltonian_.apply_stiffness(z(j), candidate());
-  parts_.solve_mass(candidate());
-
-  const std::size_t first = j - std::min(j, block_);
-  weights_.assign(column.data() + first, column.data() + j);
-  double found = subtract(first, scale_[j], j);
+  double found = 0;
+  if (fusable_ != nullptr) {
+    found = scale_[j] * hamiltonian_.total(fused_step(j, j, next));
+  } else {
+    hamiltonian_.apply_stiffness(z(j), candidate());
+    parts_.solve_mass(candidate());
+    const std::size_t first = j - std::min(j, block_);
+    weights_.assign(column.data() + first, column.data() + j);
+    found = subtract(first, scale_[j], j);
+  }
   for (std::size_t i = j; i < next; ++i) {
     stiffness_(static_cast<Index>(j), static_cast<Index>(i)) = column[static_cast<Index>(i)] =
         found;
@@ -91,6 +95,29 @@ void SplitBasis::lanczos_step(std::size_t j) {
   if (!accept(squares)) return;
   stiffness_(static_cast<Index>(j), static_cast<Index>(next)) = column[static_cast<Index>(next)] =
       1 / scale_.back();
+}
+
+double SplitBasis::fused_step(std::size_t j, std::size_t known, std::size_t next) {
+  const std::size_t first = j - std::min(j, block_);
+  weights_.clear();
+  for (std::size_t i = first; i < known; ++i)
+    weights_.push_back(-stiffness_(static_cast<Index>(i), static_cast<Index>(j)) * scale_[i]);
+  const View result = z(next);
+  const double* partner = z(known).data();
+  const kernels::Arrays columns = range(first, known);
+  ++hamiltonian_.report.products;
+  return fusable_->apply_then(z(j), result, [&](std::size_t begin, std::size_t end) {
+    std::array<const double*, 4 * term_count> part{};
+    for (std::size_t i = 0; i < columns.size(); ++i) part[i] = columns[i] + begin;
+    // The same groups of terms as in lanczos_step(), so that each is rounded in the same way.
+    const auto add = [&](std::size_t from, std::size_t to, double keep) {
+      return kernels::combine({&part[from], to - from}, {weights_.data() + from, to - from}, keep,
+                              std::array{&result[begin]}, end - begin, partner + begin);
+    };
+    double product = add(0, j - first, scale_[j]);
+    for (std::size_t i = j - first; i < columns.size(); ++i) product = add(i, i + 1, 1);
+    return product;
+  });
 }
 
 void SplitBasis::product_step() {
@@ -217,16 +244,16 @@ void SplitBasis::combine(const Coordinates& c, View y) {
 // Repeating the same operations gives the same columns to the last bit. They stay in cache, so
 // this is faster than storing a long basis and reading it back.
 void SplitBasis::combine_again(const Coordinates& weights, View y) {
-  const std::vector<double> scale = scale_;
-  const std::size_t projected = std::exchange(projected_, 0);
-  const Eigen::MatrixXd stiffness = std::exchange(stiffness_, {});
-  scale_.resize(block_);
   const auto wanted = static_cast<std::size_t>(weights.rows());
-  for (std::size_t done = 0; done < wanted;) {
+  for (std::size_t done = 0, next = block_, j = 0; done < wanted;) {
     const std::size_t last = std::min(wanted, done == 0 ? block_ : done + 2 * block_ + 2);
-    while (count() < last && projected_ < count()) lanczos_step(projected_++);
-    if (count() < last || scale_[last - 1] != scale[last - 1]) {
-      throw NumericalError("the operator gave two different products for the same vector");
+    for (; next < last; ++j) {
+      if (stiffness_(static_cast<Index>(next), static_cast<Index>(j)) == 0) continue;  // dependent
+      const double length = scale_[next] * std::sqrt(fused_step(j, next, next));
+      if (std::abs(length - 1) > 1e-12) {
+        throw NumericalError("the Lanczos basis could not be computed again; set max_dimension");
+      }
+      ++next;
     }
     const Coordinates batch =
         weights.middleRows(static_cast<Index>(done), static_cast<Index>(last - done));
@@ -234,9 +261,6 @@ void SplitBasis::combine_again(const Coordinates& weights, View y) {
                      std::array{y.q().data(), y.p().data()}, z_.length());
     done = last;
   }
-  scale_ = scale;
-  projected_ = projected;
-  stiffness_ = stiffness;
 }
 
 }  // namespace sympex::detail

@@ -42,6 +42,10 @@ class SplitBasis : public Basis {
   void combine_again(const Coordinates& weights, View y);
 
   void lanczos_step(std::size_t j);
+
+  /// z[next] = M⁻¹Kzⱼ - Σᵢ Tᵢⱼzᵢ over the i below `known`, in one sweep. Returns its inner product
+  /// with z(known), unscaled.
+  double fused_step(std::size_t j, std::size_t known, std::size_t next);
   void product_step();
   void solve_step();
 
@@ -62,6 +66,7 @@ class SplitBasis : public Basis {
 
   CountedOperator& hamiltonian_;
   const SecondOrderOperator& parts_;
+  const kernels::MatrixProduct* fusable_;
   Recipe recipe_;
 
   Columns z_;

@@ -97,7 +97,9 @@ class DifferenceTest {
     const auto* modal = dynamic_cast<const ModalFlow*>(&fine);
     Norms whole = Norms::Zero(), adding_up = Norms::Zero(), largest = Norms::Zero(), norms;
     Coordinates c;
-    for (const double share : {0.61, 0.83, 1.0}) {  // they may agree at one time by chance
+    // They may agree at one time by chance. Even spacing is what a dense flow can afford.
+    for (const double share :
+         modal != nullptr ? std::array{0.61, 0.83, 1.0} : std::array{1.0 / 3, 2.0 / 3, 1.0}) {
       c = fine.at(share * s);
       norms = projection_.norms(c);
       largest = largest.max(norms);
@@ -223,6 +225,7 @@ class Convergence {
   bool is_full() const { return basis_.dimension() + basis_.stride() > limit_; }
 
   Reach compare_until_close(std::unique_ptr<SmallFlow> coarse) {
+    double last_distance = infinity;
     while (!basis_.is_invariant()) {
       const Projection& projection = basis_.project();
       const ErrorMeter meter = meter_for(projection);
@@ -232,7 +235,12 @@ class Convergence {
       auto fine = make_small_flow(projection, projection.size(), goal_.t, goal_.span);
       Reach reach = test.at(*fine, *coarse, goal_.span);
       if (reach.span == 0 && is_full()) reach = test.longest(*fine, *coarse);
-      if (reach.span > 0 || is_full()) {
+      const double distance = reach.error + reach.standing;
+      const bool polishes = goal_.polish && basis_.dimension() < 20 * basis_.stride() &&
+                            distance > meter.target(goal_.span) / 30 + reach.rounding &&
+                            distance < last_distance / 1.5;
+      last_distance = distance;
+      if ((reach.span > 0 && !polishes) || is_full()) {
         reach.flow = std::move(fine);
         return reach;
       }

@@ -20,6 +20,10 @@ struct Goal {
   /// By how much the rounding of earlier steps may exceed that of one.
   double noise_growth = 1;
 
+  /// Go somewhat beyond the goal while that is cheap. The error left is rough, and a later action
+  /// with the same tolerance would have to resolve it.
+  bool polish = false;
+
   /// The norms of a vector to which the solution will be added.
   Norms reference = Norms::Zero();
 

@@ -79,7 +79,7 @@ KrylovMethod Strategy::cheapest_method(const Task& task) {
 
 bool Strategy::can_split(const Task& task) const {
   return hamiltonian_.second_order() != nullptr && task.kind == Task::Kind::flow &&
-         hard_limit(Family::split, task) >= 8 * task.halves;
+         hard_limit(Family::split, task) >= 16 * task.halves;
 }
 
 Plan Strategy::plan_for(KrylovMethod method, const Task& task) {
@@ -121,7 +121,8 @@ void Strategy::save_memory(Plan& plan, const Task& task) {
   const auto cheap_columns = cheap_bytes / static_cast<double>(column_bytes(plan.family, task));
   if (takes_steps_ || columns < cheap_columns || !options_.substeps || options_.max_dimension != 0)
     return;
-  if (task.outputs < 4.5 && columns < longest_lanczos && plan.limit > 40 * task.halves) {
+  if (hamiltonian_.fusable_product() != nullptr && task.outputs < 4.5 &&
+      columns < longest_lanczos && plan.limit > 40 * task.halves) {
     plan.recipe.regenerate = true;
     plan.limit = longest_lanczos;
   } else {

@@ -102,7 +102,7 @@ void Trajectory::begin_segment() {
 
 double Trajectory::build_pieces(const Plan& plan, const Task& task) {
   piece_count_ = 0;
-  Goal goal{t_, 1 - begin_, budget_.error, budget_.allowance, budget_.noise_growth};
+  Goal goal{t_, 1 - begin_, budget_.error, budget_.allowance, budget_.noise_growth, budget_.polish};
   precedent_ = find_precedent(plan, task);
   goal.earliest = std::max(wanted_ - begin_, 1e-9);
   // One basis for x' = Hx + b is cheaper than two, and conserves that system's energy.
@@ -159,7 +159,11 @@ double Trajectory::build_piece(const Plan& plan, const Terms& terms, Goal goal) 
       basis.project().defect > 100 * epsilon) {
     throw Breakdown("the J-orthogonal basis is too ill conditioned for the tolerance");
   }
-  return options_.substeps || piece.reach.span == goal.span ? piece.reach.span : 0;
+  const double span = piece.reach.span;
+  // Sub-steps far shorter than an explicit scheme would take mean that the basis has stalled.
+  const bool crawls =
+      span < 1e-4 * goal.span && std::abs(t_) * span * hamiltonian_.spectral_radius() < 0.01;
+  return span == goal.span || (options_.substeps && !crawls) ? span : 0;
 }
 
 std::size_t Trajectory::find_precedent(const Plan& plan, const Task& task) {

@@ -13,6 +13,7 @@ struct Budget {
   double error = 0;
   double allowance = 0;
   double noise_growth = 1;
+  bool polish = true;
 };
 
 /// y(s) = Σₖ sᵏφₖ(s·tH)uₖ for s from 0 to 1, in as few segments as its bases allow.

@@ -2,7 +2,6 @@
 
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <vector>
 
 #include "kernels/parallel.hpp"
@@ -136,18 +135,6 @@ SYMPEX_VECTORIZED void multiply_range(const double* factors, const double* x, do
   for (std::size_t i = begin; i < end; ++i) y[i] = factors[i] * x[i];
 }
 
-/// The sum of range_sum(begin, end) over the threads' ranges.
-template <class RangeSum>
-double sum_over_parts(std::size_t length, std::size_t streams, const RangeSum& range_sum) {
-  const std::size_t parts = threads_for(length * streams);
-  if (parts == 1) return range_sum(0, length);
-  std::vector<double> sums(parts);
-  for_each_part(length, parts, [&](std::size_t part, std::size_t begin, std::size_t end) {
-    sums[part] = range_sum(begin, end);
-  });
-  return std::accumulate(sums.begin(), sums.end(), 0.0);
-}
-
 }  // namespace
 
 void inner_products(Arrays columns, Arrays vectors, std::size_t length, View products) {
@@ -166,10 +153,11 @@ void inner_products(Arrays columns, Arrays vectors, std::size_t length, View pro
 
 double combine(Arrays columns, ConstView weights, double keep, Span<double* const> outputs,
                std::size_t length, const double* partner) {
-  return sum_over_parts(
-      length, columns.size() + outputs.size(), [&](std::size_t begin, std::size_t end) {
-        return add_all_columns(columns, weights.data(), keep, outputs, partner, begin, end);
-      });
+  return sum_over_parts(length, threads_for(length * (columns.size() + outputs.size())),
+                        [&](std::size_t begin, std::size_t end) {
+                          return add_all_columns(columns, weights.data(), keep, outputs, partner,
+                                                 begin, end);
+                        });
 }
 
 void update(View y, double keep, std::initializer_list<Term> terms) {
@@ -199,7 +187,7 @@ double dot(ConstView x, ConstView y) {
 }
 
 double sum_of_magnitudes(ConstView x) {
-  return sum_over_parts(x.size(), 1, [&](std::size_t begin, std::size_t end) {
+  return sum_over_parts(x.size(), threads_for(x.size()), [&](std::size_t begin, std::size_t end) {
     return add_magnitudes(x.data(), begin, end);
   });
 }

@@ -8,53 +8,49 @@
 namespace sympex::kernels {
 namespace {
 
+using Arm = MatrixProduct::Arm;
+using Run = MatrixProduct::Run;
+
 constexpr std::size_t shortest_stencil_run = 12;
-constexpr std::size_t block = 1024;  // rows that stay in cache between the passes of a wide stencil
+constexpr std::size_t block = 1024;  // rows that stay in the first-level cache
 
-/// Up to four neighbours of a stencil.
-struct Arms {
-  std::array<std::ptrdiff_t, 4> offset{};
-  std::array<double, 4> weight{};
-};
-
-/// yᵢ = own·baseᵢ + Σₖ weightₖ(x[i + offsetₖ] - centre·xᵢ), where base is x or y.
-[[gnu::always_inline]] inline void add_arms(const Arms& arms, double centre, double own,
-                                            const double* base, const double* x, double* y,
-                                            std::size_t length) {
-  const auto [a, b, c, d] = arms.weight;
-  const double weight_a = a, weight_b = b, weight_c = c, weight_d = d;
-  const double *at_a = x + arms.offset[0], *at_b = x + arms.offset[1];
-  const double *at_c = x + arms.offset[2], *at_d = x + arms.offset[3];
+/// yᵢ = (own·xᵢ, or yᵢ) + Σₖ weightₖ(x[i + offsetₖ] - centre·xᵢ), for 2, 4 or 6 arms.
+template <std::size_t Count, bool IsFirst>
+[[gnu::always_inline]] inline void add_arms(const Arm* arms, double centre, double own,
+                                            const double* x, double* y, std::size_t length) {
+  std::array<Arm, Count> arm{};
+  std::copy_n(arms, Count, arm.begin());
 #pragma omp simd
   for (std::size_t i = 0; i < length; ++i) {
-    const double here = centre * x[i];
-    y[i] = own * base[i] + (weight_a * (at_a[i] - here) + weight_b * (at_b[i] - here) +
-                            weight_c * (at_c[i] - here) + weight_d * (at_d[i] - here));
+    const double* at = x + i;
+    const double here = centre * *at;
+    double sum = arm[0].weight * (at[arm[0].offset] - here);
+#pragma GCC unroll 6
+    for (std::size_t k = 1; k < Count; ++k) sum += arm[k].weight * (at[arm[k].offset] - here);
+    y[i] = (IsFirst ? own * *at : y[i]) + sum;
   }
 }
 
-SYMPEX_VECTORIZED void apply_stencil(const SparseMatrix& matrix, double row_sum,
-                                     MatrixProduct::Run run, const double* x, double* y) {
+template <bool IsFirst>
+[[gnu::always_inline]] inline void add_some_arms(std::size_t count, const Arm* arms, const Run& run,
+                                                 const double* x, double* y) {
   const double centre = run.by_differences ? 1 : 0;
-  const double own = run.by_differences ? row_sum : matrix(run.begin, run.begin);
-  const int last = matrix.row_start[run.begin + 1];
-  for (std::size_t from = run.begin; from < run.end; from += block) {
-    const std::size_t length = std::min(block, run.end - from);
-    int k = matrix.row_start[run.begin];
-    for (bool first = true; first || k < last; first = false) {
-      Arms arms;
-      for (std::size_t count = 0; k < last && count < 4; ++k) {
-        arms.offset[count] = matrix.column_index[k] - static_cast<std::ptrdiff_t>(run.begin);
-        if (arms.offset[count] != 0) arms.weight[count++] = matrix.values[k];
-      }
-      add_arms(arms, centre, first ? own : 1, first ? x + from : y + from, x + from, y + from,
-               length);
-    }
+  const std::size_t length = run.end - run.begin;
+  if (count >= 6) return add_arms<6, IsFirst>(arms, centre, run.own, x, y, length);
+  if (count == 4) return add_arms<4, IsFirst>(arms, centre, run.own, x, y, length);
+  add_arms<2, IsFirst>(arms, centre, run.own, x, y, length);
+}
+
+[[gnu::always_inline]] inline void apply_stencil(const Arm* arms, const Run& run, const double* x,
+                                                 double* y) {
+  add_some_arms<true>(run.arm_count, arms, run, x + run.begin, y + run.begin);
+  for (std::size_t done = 6; done < run.arm_count; done += 6) {
+    add_some_arms<false>(run.arm_count - done, arms + done, run, x + run.begin, y + run.begin);
   }
 }
 
-SYMPEX_VECTORIZED void apply_rows(const SparseMatrix& matrix, const double* row_sums,
-                                  MatrixProduct::Run run, const double* x, double* y) {
+[[gnu::always_inline]] inline void apply_rows(const SparseMatrix& matrix, const double* row_sums,
+                                              const Run& run, const double* x, double* y) {
   const int* column = matrix.column_index.data();
   const double* value = matrix.values.data();
   for (std::size_t row = run.begin; row < run.end; ++row) {
@@ -70,6 +66,25 @@ SYMPEX_VECTORIZED void apply_rows(const SparseMatrix& matrix, const double* row_
     if (k < last) even += value[k] * (x[column[k]] - here);
     y[row] = even + odd + row_sums[row] * here;
   }
+}
+
+/// Rows [begin, end) of the product; `next` is the run that holds the first. Returns the run that
+/// holds the row after them.
+SYMPEX_VECTORIZED const Run* apply_runs(const MatrixProduct& product, const Arm* arms,
+                                        const Run* next, std::size_t begin, std::size_t end,
+                                        const double* x, double* y) {
+  while (begin < end) {
+    Run run = *next;
+    run.begin = begin;
+    begin = run.end = std::min(run.end, end);
+    if (run.end == next->end) ++next;
+    if (run.is_stencil) {
+      apply_stencil(arms + run.first_arm, run, x, y);
+    } else {
+      apply_rows(product.matrix(), product.row_sums().data(), run, x, y);
+    }
+  }
+  return next;
 }
 
 }  // namespace
@@ -94,7 +109,7 @@ MatrixProduct::MatrixProduct(SparseMatrix matrix, std::vector<double> row_sums)
     // Differences would add error where a row couples coordinates of unlike units.
     const double diagonal = std::abs(matrix_(begin, begin));
     const bool cancels = magnitude <= 5 * diagonal && std::abs(row_sums_[begin]) < diagonal / 2;
-    add_run({begin, end, end - begin >= shortest_stencil_run, sums_given || cancels});
+    add_run({begin, end, sums_given || cancels});
   }
 }
 
@@ -114,10 +129,14 @@ bool MatrixProduct::repeats_previous(std::size_t row) const {
 }
 
 void MatrixProduct::add_run(Run run) {
+  // The few rows where a grid line ends are stencils too, which spares reading the matrix at all.
+  const bool ends_line = line_end_ != 0 && run.begin < line_end_ + 4;
+  if (run.end - run.begin >= shortest_stencil_run) line_end_ = run.end;
+  if (run.end == line_end_ || ends_line) return add_stencil(run);
+
   const double entries = matrix_.row_start[run.end] - matrix_.row_start[run.begin];
-  const auto rows = static_cast<double>(run.end - run.begin);
-  cost_ += run.is_stencil ? 0.05 * entries + 0.15 * rows : 0.5 * entries + rows;
-  if (!run.is_stencil && !runs_.empty() && !runs_.back().is_stencil &&
+  cost_ += 0.5 * entries + static_cast<double>(run.end - run.begin);
+  if (!runs_.empty() && !runs_.back().is_stencil &&
       runs_.back().by_differences == run.by_differences) {
     runs_.back().end = run.end;
   } else {
@@ -125,21 +144,38 @@ void MatrixProduct::add_run(Run run) {
   }
 }
 
+void MatrixProduct::add_stencil(Run run) {
+  run.is_stencil = true;
+  run.own = run.by_differences ? row_sums_[run.begin] : matrix_(run.begin, run.begin);
+  run.first_arm = arms_.size();
+  for (int k = matrix_.row_start[run.begin]; k < matrix_.row_start[run.begin + 1]; ++k) {
+    const auto offset = matrix_.column_index[k] - static_cast<std::ptrdiff_t>(run.begin);
+    if (offset != 0) arms_.push_back({offset, matrix_.values[k]});
+  }
+  while (arms_.size() == run.first_arm || arms_.size() % 2 != 0) arms_.push_back({0, 0});
+  run.arm_count = arms_.size() - run.first_arm;
+  cost_ +=
+      static_cast<double>(run.end - run.begin) * (0.2 + 0.05 * static_cast<double>(run.arm_count));
+  runs_.push_back(run);
+}
+
 void MatrixProduct::apply(ConstView x, View y) const {
+  apply_then(x, y, {});
+}
+
+double MatrixProduct::apply_then(
+    ConstView x, View y, const std::function<double(std::size_t, std::size_t)>& finish) const {
   const std::size_t parts = threads_for(static_cast<std::size_t>(8 * cost_));
-  for_each_part(matrix_.rows, parts, [&](std::size_t, std::size_t begin, std::size_t end) {
-    auto next = std::partition_point(runs_.begin(), runs_.end(),
-                                     [&](const Run& run) { return run.end <= begin; });
-    for (; next != runs_.end() && next->begin < end; ++next) {
-      Run run = *next;
-      run.begin = std::max(run.begin, begin);
-      run.end = std::min(run.end, end);
-      if (run.is_stencil) {
-        apply_stencil(matrix_, row_sums_[run.begin], run, x.data(), y.data());
-      } else {
-        apply_rows(matrix_, row_sums_.data(), run, x.data(), y.data());
-      }
+  return sum_over_parts(matrix_.rows, parts, [&](std::size_t begin, std::size_t end) {
+    const Run* run = std::partition_point(runs_.data(), runs_.data() + runs_.size(),
+                                          [&](const Run& each) { return each.end <= begin; });
+    double sum = 0;
+    for (; begin < end; begin += block) {
+      const std::size_t last = std::min(end, begin + block);
+      run = apply_runs(*this, arms_.data(), run, begin, last, x.data(), y.data());
+      if (finish) sum += finish(begin, last);
     }
+    return sum;
   });
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "sympex/krylov/sparse_matrix.hpp"
@@ -19,27 +20,44 @@ class MatrixProduct {
   /// y = Ax. The vectors do not overlap.
   void apply(ConstView x, View y) const;
 
+  /// The same, calling finish(begin, end) on each block of y while it is still in cache.
+  /// Returns the sum of what those calls return.
+  double apply_then(ConstView x, View y,
+                    const std::function<double(std::size_t, std::size_t)>& finish) const;
+
   const SparseMatrix& matrix() const { return matrix_; }
   const std::vector<double>& row_sums() const { return row_sums_; }
 
   /// The work of apply(), in rough nanoseconds.
   double cost() const { return cost_; }
 
+  /// An entry of a stencil beside the diagonal.
+  struct Arm {
+    std::ptrdiff_t offset;
+    double weight;
+  };
+
   /// Rows [begin, end), all evaluated in one way.
   struct Run {
     std::size_t begin;
     std::size_t end;
-    bool is_stencil;
     bool by_differences;
+    bool is_stencil = false;
+    double own = 0;  ///< A stencil's factor on xᵢ.
+    std::size_t first_arm = 0;
+    std::size_t arm_count = 0;
   };
 
  private:
   bool repeats_previous(std::size_t row) const;
   void add_run(Run run);
+  void add_stencil(Run run);
 
   SparseMatrix matrix_;
   std::vector<double> row_sums_;
   std::vector<Run> runs_;
+  std::vector<Arm> arms_;
+  std::size_t line_end_ = 0;  // of the last long run
   double cost_ = 0;
 };
 

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <functional>
+#include <numeric>
+#include <vector>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -29,18 +32,29 @@ inline std::size_t threads_for([[maybe_unused]] std::size_t values) {
   return 1;
 }
 
-/// Calls work(part, begin, end) for `parts` ranges that cover [0, length), one thread each.
+/// Calls work(part) for each part, on a thread of its own unless the machine is too busy for that.
+void run_parts(std::size_t parts, const std::function<void(std::size_t)>& work);
+
+/// Calls work(part, begin, end) for `parts` ranges that cover [0, length).
 /// The ranges do not depend on timing, so sums taken part by part are repeatable.
 template <class Work>
 void for_each_part(std::size_t length, std::size_t parts, const Work& work) {
   if (parts == 1) return work(std::size_t{0}, std::size_t{0}, length);
   const std::size_t share = (length / parts + 8) / 8 * 8;  // whole cache lines
-#ifdef _OPENMP
-#pragma omp parallel for schedule(static, 1) num_threads(static_cast <int>(parts))
-#endif
-  for (std::size_t part = 0; part < parts; ++part) {
+  run_parts(parts, [&](std::size_t part) {
     work(part, std::min(length, part * share), std::min(length, (part + 1) * share));
-  }
+  });
+}
+
+/// The sum of range_sum(begin, end) over such ranges.
+template <class RangeSum>
+double sum_over_parts(std::size_t length, std::size_t parts, const RangeSum& range_sum) {
+  if (parts == 1) return range_sum(0, length);
+  std::vector<double> sums(parts);
+  for_each_part(length, parts, [&](std::size_t part, std::size_t begin, std::size_t end) {
+    sums[part] = range_sum(begin, end);
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
 }  // namespace sympex::kernels

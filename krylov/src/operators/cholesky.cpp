@@ -7,6 +7,7 @@
 #include "kernels/parallel.hpp"
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
+#include "operators/supernodal_solve.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 
@@ -61,14 +62,11 @@ class CholeskyAnalysis::Factor : public Solver {
   Factor() {
     cholmod_l_start(&common_);
     common_.print = 0;
-    common_.final_ll = 1;  // LDLᵀ would pass an indefinite matrix without pivoting
+    common_.supernodal = CHOLMOD_SUPERNODAL;
   }
   Factor(const Factor&) = delete;
   Factor& operator=(const Factor&) = delete;
   ~Factor() override {
-    for (cholmod_dense** work : {&solution_, &work_y_, &work_e_}) {
-      cholmod_l_free_dense(work, &common_);
-    }
     cholmod_l_free_factor(&factor_, &common_);
     cholmod_l_finish(&common_);
   }
@@ -86,31 +84,25 @@ class CholeskyAnalysis::Factor : public Solver {
     [[maybe_unused]] const SerialScope serial;
     cholmod_l_factorize(CholmodMatrix(matrix).get(), factor_, &common_);
     check();
-    if (factor_->minor < factor_->n) return false;
-    // Small supernodes make a solve spend its time entering and leaving the BLAS.
-    if (factor_->is_super && factor_->xsize < 60 * factor_->n) {
-      cholmod_l_change_factor(CHOLMOD_REAL, 1, 0, 1, 1, factor_, &common_);
-      cholmod_l_resymbol(CholmodMatrix(matrix).get(), nullptr, 0, 1, factor_, &common_);
-      check();
-    }
-    return true;
+    return factor_->minor == factor_->n;
   }
 
   void solve(Span<const View> vectors, double /*accuracy*/) const override {
     const std::lock_guard lock(mutex_);
-    const std::size_t n = factor_->n;
-    packed_.resize(n * vectors.size());
-    for (std::size_t j = 0; j < vectors.size(); ++j) {
-      std::copy_n(vectors[j].data(), n, &packed_[j * n]);
+    const auto indices = [](const void* array) { return static_cast<const long*>(array); };
+    const long* order = indices(factor_->Perm);
+    work_.resize(factor_->n);
+    for (const View x : vectors) {
+      for (std::size_t i = 0; i < x.size(); ++i) work_[i] = x[order[i]];
+      std::copy(work_.begin(), work_.end(), x.begin());
     }
-    cholmod_dense right_sides{n,       vectors.size(), packed_.size(), n, packed_.data(),
-                              nullptr, CHOLMOD_REAL,   CHOLMOD_DOUBLE};
-    cholmod_l_solve2(CHOLMOD_A, factor_, &right_sides, nullptr, &solution_, nullptr, &work_y_,
-                     &work_e_, &common_);
-    check();
-    for (std::size_t j = 0; j < vectors.size(); ++j) {
-      std::copy_n(static_cast<const double*>(solution_->x) + j * solution_->d, n,
-                  vectors[j].data());
+    solve_supernodal(
+        {factor_->nsuper, indices(factor_->super), indices(factor_->pi), indices(factor_->px),
+         indices(factor_->s), static_cast<const double*>(factor_->x)},
+        vectors, work_.data());
+    for (const View x : vectors) {
+      work_.assign(x.begin(), x.end());
+      for (std::size_t i = 0; i < x.size(); ++i) x[order[i]] = work_[i];
     }
   }
 
@@ -125,10 +117,9 @@ class CholeskyAnalysis::Factor : public Solver {
   }
 
   cholmod_factor* factor_ = nullptr;
-  mutable std::mutex mutex_;  // guards all below
-  mutable cholmod_common common_{};
-  mutable std::vector<double> packed_;
-  mutable cholmod_dense *solution_ = nullptr, *work_y_ = nullptr, *work_e_ = nullptr;
+  cholmod_common common_{};
+  mutable std::mutex mutex_;  // guards the workspace
+  mutable std::vector<double> work_;
 };
 
 CholeskyAnalysis::CholeskyAnalysis(const SparseMatrix& pattern)

@@ -7,6 +7,7 @@
 #include "kernels/matrix_product.hpp"
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
+#include "operators/stored_stiffness.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
@@ -79,7 +80,7 @@ class Mass {
   SolverPtr solver_;
 };
 
-class SparseSecondOrderOperator : public SecondOrderOperator {
+class SparseSecondOrderOperator : public SecondOrderOperator, public detail::StoredStiffness {
  public:
   SparseSecondOrderOperator(SparseMatrix stiffness, SparseMatrix mass, std::vector<double> row_sums)
       : stiffness_(std::move(stiffness), std::move(row_sums)),
@@ -92,6 +93,7 @@ class SparseSecondOrderOperator : public SecondOrderOperator {
   void apply_stiffness(ConstView x, View y) const override { stiffness_.apply(x, y); }
   void apply_mass(ConstView x, View y) const override { mass_.apply(x, y); }
   void solve_mass(View x) const override { mass_.solve(x); }
+  const kernels::MatrixProduct& stiffness() const override { return stiffness_; }
   bool has_unit_mass() const override { return mass_.is_identity(); }
   double spectral_bound() const override { return spectral_bound_; }
   double growth_bound() const override { return growth_bound_; }

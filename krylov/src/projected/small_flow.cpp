@@ -3,7 +3,7 @@
 namespace sympex::detail {
 namespace {
 
-/// By one dense exponential for each s, with the terms appended to the matrix.
+/// By a dense exponential, with the terms appended to the matrix. Evenly spaced s share one.
 class DenseFlow : public SmallFlow {
  public:
   DenseFlow(const Projection& projection, Index size, double t)
@@ -33,15 +33,27 @@ class DenseFlow : public SmallFlow {
   }
 
   Coordinates at(double s) override {
-    const Eigen::VectorXd flat = exponential(s * generator_).topRows(length_) * initial_;
-    return flat.reshaped(rows_, length_ / rows_);
+    if (s <= position_ || position_ == 0) {
+      position_ = 0;
+      current_ = initial_;
+    }
+    if (std::abs(position_ + stride_ - s) > 4 * epsilon * s) {
+      stride_ = s - position_;
+      step_ = exponential(stride_ * generator_);
+    }
+    current_ = step_ * current_;
+    position_ += stride_;
+    return current_.head(length_).reshaped(rows_, length_ / rows_);
   }
 
  private:
   Index rows_;
   Index length_;
   Eigen::MatrixXd generator_;
-  Eigen::VectorXd initial_;
+  Eigen::VectorXd initial_, current_;
+  double position_ = 0;
+  double stride_ = 0;
+  Eigen::MatrixXd step_;  // advances by stride_
 };
 
 }  // namespace

@@ -47,6 +47,8 @@ class Propagator {
   /// Declares that the coming calls are the steps of one run, whose times add up to `duration` in
   /// magnitude. They then share the tolerance and the cost of a factorisation, and a share below
   /// the rounding floor is raised to it instead of being an error. 0 makes calls stand alone again.
+  /// Each further run is taken to continue the last, whose errors are by then part of the state:
+  /// the share of the fastest modes that may go unresolved grows as the root of the number of runs.
   void plan(double duration);
 
   /// While held, a basis is never smaller than the last, so that results depend smoothly on the
