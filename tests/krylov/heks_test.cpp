@@ -83,6 +83,17 @@ class HeksBasis : public ::testing::TestWithParam<std::tuple<int, bool, bool>> {
     }
   }
 
+  /// The residual lies along the `next` vectors. The coefficients in `rest` are inner products with
+  /// those, so they are only as accurate as the two further pairs are J-orthogonal.
+  void expect_rest(const MatrixXd& residual, const MatrixXd& rest, const MatrixXd& next) const {
+    EXPECT_GT(rest.norm(), 1e-4);
+    EXPECT_LT((residual - next * next.householderQr().solve(residual)).norm(), 1e-10 * s.norm());
+    MatrixXd longer(2 * n, 2 * m + 4);
+    longer << w, v;
+    const double loss = (longer.transpose() * j_matrix(n) * longer - j_matrix(m + 2)).norm();
+    EXPECT_LT((residual - rest).norm(), std::max(1e-10, loss) * s.norm());
+  }
+
   Index m = 0;
   MatrixXd h, inverse, s, w, v, projected, projected_inverse;
   Eigen::VectorXd u;
@@ -125,8 +136,7 @@ TEST_P(HeksBasis, SatisfiesTheRecurrenceForHWithItsRestTerms) {
     rest.col(2 * m - 1) =
         coefficient(m, m - 1) * w.col(m) + coefficient(m + 1, m - 1) * w.col(m + 1);
   }
-  EXPECT_GT(rest.norm(), 1e-4);
-  EXPECT_LT((h * s - s * projected - rest).norm(), 1e-10 * s.norm());
+  expect_rest(h * s - s * projected, rest, w.rightCols(2));
 }
 
 TEST_P(HeksBasis, SatisfiesTheRecurrenceForTheInverseWithItsRestTerms) {
@@ -140,8 +150,7 @@ TEST_P(HeksBasis, SatisfiesTheRecurrenceForTheInverseWithItsRestTerms) {
   } else if (m > 1) {  // g and e times the next x
     rest.col(m - 2) = coefficient(m, m - 2) * v.col(m);
   }
-  EXPECT_GT(rest.norm(), 1e-4);
-  EXPECT_LT((inverse * s - s * projected_inverse - rest).norm(), 1e-10 * s.norm());
+  expect_rest(inverse * s - s * projected_inverse, rest, v.rightCols(2));
 }
 
 TEST_P(HeksBasis, TakesThreeProductsAndTwoSolvesForFourColumns) {
@@ -150,11 +159,13 @@ TEST_P(HeksBasis, TakesThreeProductsAndTwoSolvesForFourColumns) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Reorthogonalized, HeksBasis,
- ::testing::Combine(::testing::Values(1, 2, 3, 6, 7), ::testing::Bool(), ::testing::Values(true)));
+                         ::testing::Combine(::testing::Values(1, 2, 3, 6, 7), ::testing::Bool(),
+                                            ::testing::Values(true)));
 
 // Alone, the short recurrence loses a digit or two of J-orthogonality with each pair.
 INSTANTIATE_TEST_SUITE_P(ShortRecurrence, HeksBasis,
- ::testing::Combine(::testing::Values(3, 4), ::testing::Bool(), ::testing::Values(false)));
+                         ::testing::Combine(::testing::Values(3, 4), ::testing::Bool(),
+                                            ::testing::Values(false)));
 
 }  // namespace
 }  // namespace sympex::testing
