@@ -234,6 +234,19 @@ TEST(Propagator, ComputesALongLanczosBasisAgainInsteadOfStoringIt) {
   }
 }
 
+TEST(Propagator, IsNotMisledWhenRoundingNoiseEntersTheBasis) {
+  for (const int points : {30'011, 50'002, 100'001}) {
+    const PluckedString string(points);
+    Propagator propagator(make_second_order_operator(string.stiffness));
+    Vector y(string.initial.size());
+    for (const double t : {0.03, 0.1}) {
+      propagator.start(string.initial, {}, t);
+      EXPECT_LT(propagator.state_at(t, y).error_estimate, 2e-8);
+      EXPECT_LT(energy_error(string.hamiltonian, y, string.at(t)), 1e-8) << points << ", " << t;
+    }
+  }
+}
+
 TEST(Propagator, TellsApartStiffModesThatDifferOnlySlightly) {
   constexpr int n = 2000;
   Vector k(n), u(2 * n, 0.0), exact(2 * n), y(2 * n);

@@ -1,6 +1,7 @@
 #include "control/convergence.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "control/error_meter.hpp"
 
@@ -97,6 +98,7 @@ class DifferenceTest {
     const auto* modal = dynamic_cast<const ModalFlow*>(&fine);
     Norms whole = Norms::Zero(), adding_up = Norms::Zero(), largest = Norms::Zero(), norms;
     Coordinates c;
+    double faint = 0;
     // They may agree at one time by chance. Even spacing is what a dense flow can afford.
     for (const double share :
          modal != nullptr ? std::array{0.61, 0.83, 1.0} : std::array{1.0 / 3, 2.0 / 3, 1.0}) {
@@ -108,8 +110,8 @@ class DifferenceTest {
       whole = whole.max(projection_.norms(difference));
       if (modal != nullptr) {
         const Norms state = norms.max(goal_.reference);
-        const double faint = std::max(goal_.allowance * state[0],
-                                      4 * goal_.noise_growth * meter_.energy_noise(state));
+        faint = std::max(goal_.allowance * state[0],
+                         4 * goal_.noise_growth * meter_.energy_noise(state));
         difference = modal->without_faint_modes(difference, c, faint);
       }
       adding_up = adding_up.max(projection_.norms(difference));
@@ -119,6 +121,8 @@ class DifferenceTest {
     if (std::isinf(reach.error)) return reach;
     reach.standing = std::max(0.0, ErrorMeter::relative(whole, scale) - reach.error);
     reach.rounding = meter_.rounding(fine, c, scale, s);
+    // A difference far above what the faint modes hold is not theirs.
+    if (reach.standing * scale[0] > 3 * faint) reach.error += std::exchange(reach.standing, 0);
     const double noise = 4 * epsilon * static_cast<double>(c.rows());
     // Some of the faint modes' error leaks into the others, where it does not add up either.
     const double leak = std::min(reach.standing / 2, 50 * meter_.target(s));
@@ -252,10 +256,11 @@ class Convergence {
   }
 
   /// The columns between two approximations that are compared. HEKS gains only at every
-  /// second step; a small shifted basis gains at each.
+  /// second step; a small shifted basis nearly always does, which is enough for one step of many.
   std::size_t lag() const {
     const std::size_t steps = basis_.dimension() / basis_.stride();
-    if (plan_.recipe.poles == Poles::shifted && plan_.family == Family::split && steps <= 12)
+    if (plan_.recipe.poles == Poles::shifted && plan_.family == Family::split && steps <= 12 &&
+        !goal_.polish)
       return basis_.stride();
     return basis_.stride() * (steps > 256 ? steps / 2 : std::max<std::size_t>(2, steps / 14));
   }

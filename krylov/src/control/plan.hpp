@@ -17,6 +17,7 @@ struct Task {
   std::size_t terms = 1;   ///< Start vectors, each of which may need a basis of its own.
   std::size_t halves = 2;  ///< Their halves that are not zero.
   double outputs = 1;      ///< About how many results will be read.
+  ConstView start{};       ///< The first start vector.
 };
 
 struct Plan {

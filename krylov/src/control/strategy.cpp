@@ -3,12 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {
 namespace {
 
 constexpr double fewest_shifted_steps = 7;
+
+// The best shift, as measured: a few times the state's own frequency, but within these multiples of
+// the inverse time. The steps of a scheme are short, and allow a smaller one.
+constexpr double shift_over_frequency = 3.5;
+constexpr double least_shift_in_steps = 2.5;
+constexpr double least_shift = 12;
+constexpr double largest_shift = 48;
 
 // Up to this many columns, a basis may simply span the whole space.
 constexpr std::size_t small_space = 256;
@@ -177,8 +185,29 @@ double Strategy::shift_for(const Task& task) {
   if (options_.shift != 0) return options_.shift;
   if (task.kind == Task::Kind::sign) return hamiltonian_.spectral_radius() / 10;
   const double time = trial_ && trial_->hit_limit ? std::min(task.time, trial_->time) : task.time;
-  if (shift_ == 0 || shift_ * time > 16 * shift_times_step()) shift_ = shift_times_step() / time;
+  const double least = takes_steps_ ? least_shift_in_steps : least_shift;
+  const double largest = takes_steps_ ? least_shift : largest_shift;
+  if (shift_ == 0 || shift_ * time > 4 * largest) {
+    shift_ = std::clamp(shift_over_frequency * typical_frequency(task.start), least / time,
+                        largest / time);
+  }
   return shift_;
+}
+
+// The Rayleigh quotient of the displacement, or else of the velocity. 0 if there are no such
+// things.
+double Strategy::typical_frequency(ConstView x) {
+  const SecondOrderOperator* parts = hamiltonian_.second_order();
+  if (parts == nullptr || x.empty()) return 0;
+  const bool is_displaced = hamiltonian_.total(kernels::sum_of_magnitudes(x.q())) > 0;
+  std::vector<double> shape(x.size() / 2), image(shape.size());
+  kernels::copy(is_displaced ? x.q() : x.p(), shape);
+  if (!is_displaced) parts->solve_mass(shape);
+  hamiltonian_.apply_stiffness(shape, image);
+  const double elastic = hamiltonian_.total(kernels::dot(shape, image));
+  parts->apply_mass(shape, image);
+  const double squared = elastic / hamiltonian_.total(kernels::dot(shape, image));
+  return squared > 0 ? std::sqrt(squared) : 0;
 }
 
 std::size_t Strategy::column_bytes(Family family, const Task& task) const {
@@ -262,8 +291,12 @@ bool Strategy::learn(const Plan& plan, const Task& task, std::size_t dimension, 
 
   const bool is_adjustable =
       plan.recipe.shift != 0 && options_.shift == 0 && shift_ < 4 * hamiltonian_.spectral_radius();
-  if (is_adjustable && (hit_limit || steps > 24) && shift_ * reached < shift_times_step() / 5) {
-    shift_ = std::min(shift_times_step() / reached, 64 * shift_);
+  const double wanted = (takes_steps_ ? least_shift_in_steps
+                         : hit_limit  ? largest_shift
+                                      : least_shift) /
+                        reached;
+  if (is_adjustable && (hit_limit || steps > 24) && shift_ < wanted / 5) {
+    shift_ = std::min(wanted, 64 * shift_);
     return true;
   }
   return options_.method == KrylovMethod::automatic;

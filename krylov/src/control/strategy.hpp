@@ -36,7 +36,7 @@ class Strategy {
   Plan plan_for(KrylovMethod method, const Task& task);
   void attach_solver(Plan& plan, const Task& task);
   double shift_for(const Task& task);
-  double shift_times_step() const { return takes_steps_ ? 2.5 : 12; }  // the best, as measured
+  double typical_frequency(ConstView x);
   SolverPtr solver_for(double shift);
   void save_memory(Plan& plan, const Task& task);
   std::size_t column_bytes(Family family, const Task& task) const;

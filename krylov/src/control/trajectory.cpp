@@ -62,6 +62,7 @@ Task Trajectory::prepare_terms() {
     const std::size_t halves = (sizes[2 * k] > 0 ? 1 : 0) + (sizes[2 * k + 1] > 0 ? 1 : 0);
     if (halves == 0) terms_[k] = {};
     if (halves != 0 && is_extreme) kernels::update(storage_[k], factor, {});
+    if (task.halves == 0) task.start = terms_[k];
     task.halves += halves;
     task.terms += halves != 0 ? 1 : 0;
   }
