@@ -136,7 +136,11 @@ def spoil_root_group(path):
         (lambda path: path.write_bytes(path.read_bytes()[:2000]), "cut off"),
     ],
 )
-def test_other_files_are_refused_in_one_line_and_left_alone(sympex, result, spoil, words):
+def test_other_files_are_refused_in_one_line_and_left_alone(
+    sympex, result, spoil, words, monkeypatch
+):
+    if spoil is spoil_root_group:  # HDF5 itself leaks a header whose checksum is wrong.
+        monkeypatch.setenv("LSAN_OPTIONS", "detect_leaks=0")
     spoil(result)
     before = result.read_bytes()
     for arguments in (["info", "out.h5"], ["report", "out.h5"], ["run", "run.toml", "--resume"]):
