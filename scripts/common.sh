@@ -12,7 +12,7 @@ test_packages=(libgtest-dev libgmock-dev librapidcheck-dev hdf5-tools strace pyt
   python3-h5netcdf)
 package_test_packages=(clang libomp-dev git dpkg-dev file)
 mpi_packages=(libpetsc-real-dev libhdf5-openmpi-dev openmpi-bin)
-bench_packages=(libslepc-real-dev python3-numpy python3-scipy python3-h5py python3-matplotlib)
+bench_packages=(libslepc-real-dev time python3-numpy python3-scipy python3-h5py python3-matplotlib)
 lint_packages=(clang-format clang-tidy libomp-dev shellcheck flake8 mypy git)
 
 # Names the packages that are missing and installs them, through sudo unless run as root.

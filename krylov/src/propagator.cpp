@@ -33,8 +33,18 @@ Vector jittered(ConstView x, std::uint64_t seed) {
   return result;
 }
 
-Budget budget_of(double tolerance) {
-  return {tolerance / 2, tolerance / 4};
+/// About how far an error can differ between the norm that balances a general H and the user's own
+/// coordinates, apart from the ratio of q to p.
+double spread_of_weights(detail::CountedOperator& hamiltonian) {
+  if (hamiltonian.second_order() != nullptr) return 1;
+  std::array<double, 3> sums{};
+  for (const double square : ConstView(hamiltonian.metric()).q()) {
+    sums[0] += square;
+    sums[1] += 1 / square;
+    ++sums[2];
+  }
+  hamiltonian.sum(sums);
+  return std::clamp(sums[0] * sums[1] / (sums[2] * sums[2]), 1.0, 1e5);
 }
 
 double estimate_of(const Trajectory& trajectory) {
@@ -213,6 +223,11 @@ class Propagator::Engine {
     return squares[0] == 0 ? 0 : std::sqrt(squares[0] / squares[1]);
   }
 
+  Budget budget_of(double tolerance) const {
+    const double aim = std::min(tolerance, std::max(tolerance / spread_, 1e-13));
+    return {aim / 2, aim / 4};
+  }
+
   Budget share_of_plan(double time) {
     const double share = std::min(1.0, time / planned_);
     Budget budget = budget_of(options_.tolerance);
@@ -242,6 +257,7 @@ class Propagator::Engine {
 
   KrylovOptions options_;
   detail::CountedOperator hamiltonian_;
+  double spread_ = spread_of_weights(hamiltonian_);
   detail::Strategy strategy_{hamiltonian_, options_};
   Trajectory trajectory_{hamiltonian_, strategy_, options_};
   Trajectory twin_{hamiltonian_, strategy_, options_};

@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <numeric>
 #include <random>
 
 #include "support/models.hpp"
@@ -183,9 +184,13 @@ class Sweep : public ::testing::TestWithParam<int> {};
 
 TEST_P(Sweep, EachResultIsWithinTenTolerancesOrRefused) {
   const char* wanted = std::getenv("SYMPEX_SWEEP_SEEDS");
-  const int seeds = wanted != nullptr ? std::atoi(wanted) : 3;
+  std::vector<int> seeds{1, 13, 22, 25};  // among the hardest
+  if (wanted != nullptr) {
+    seeds.resize(std::stoul(wanted));
+    std::iota(seeds.begin(), seeds.end(), 0);
+  }
   Tally tally;
-  for (int seed = 0; seed < seeds; ++seed) {
+  for (const int seed : seeds) {
     SCOPED_TRACE(::testing::Message() << "seed " << seed);
     const Case problem(static_cast<Kind>(GetParam()), seed);
     for (const MatrixFunction f : all_matrix_functions()) check(problem, f, tally);

@@ -44,7 +44,12 @@ Column sign_times(const SparseMatrix& h, const Column& u) {
     const Dense next = (scale * s + inverse / scale) / 2;
     // With imaginary eigenvalues the iteration can settle on the sign of its own rounding errors.
     const bool has_settled = (next - s).norm() < 1e-11L * next.norm();
-    if (has_settled && (next * original).isApprox(original * next, 1e-12L)) return next * u;
+    const Eigen::Index n = u.size() / 2;
+    const bool is_hamiltonian =
+        (next.topLeftCorner(n, n) + next.bottomRightCorner(n, n).transpose()).norm() <
+        1e-9L * next.norm();
+    if (has_settled && is_hamiltonian && (next * original).isApprox(original * next, 1e-12L))
+      return next * u;
     s = next;
   }
   return Column::Constant(u.size(), NAN);

@@ -48,6 +48,7 @@ void Heks::add_u_and_v() {
   if (j == 1) return;
   set_t(pair, pair - 1, c.mu);
   set_t(pair, pair - 2, c.beta);
+  correct_zeros(pair - 2, h_v_);
 }
 
 // H⁻¹u₁ with f₁₁, or H⁻¹yₖ with its e and g. As JH⁻¹ is symmetric, yᵀJH⁻¹u needs no solve of its
@@ -103,6 +104,13 @@ void Heks::add_y_and_x() {
   at_[j].gamma = -with_h_x[1];
   set_t(pairs() - 1, pairs() - 1, at_[j].lambda);
   set_t(pairs() - 1, pairs() - 2, at_[j].gamma);
+  correct_zeros(pairs() - 2, product_);
+}
+
+// The paper proves that the rest of the new column of T is zero. With an ill-conditioned H,
+// rounding in the solves makes it grow from pair to pair, however J-orthogonal the basis is kept.
+void Heks::correct_zeros(std::size_t count, ConstView product) {
+  if (recipe_.reorthogonalize && count > 0) measure_t(0, count, product);
 }
 
 // What this takes away should have been zero, so it tells how well the recurrence holds.

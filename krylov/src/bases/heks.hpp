@@ -26,6 +26,7 @@ class Heks : public PairBasis {
   void add_y_and_x();
   bool find_next_u(View w_u);
   void solve_for_next_x(View w_x);
+  void correct_zeros(std::size_t count, ConstView product);
   bool normalize(View remainder, double norm_before);
   void reorthogonalize(View vector, double norm_before);
 

@@ -12,6 +12,7 @@ PairBasis::PairBasis(CountedOperator& hamiltonian)
 void PairBasis::start(const Terms& terms, const Recipe& recipe) {
   recipe_ = recipe;
   d_.clear();
+  defects_.clear();
   norms_.clear();
   t_.setZero();
   in_gram_ = 0;
@@ -75,6 +76,16 @@ void PairBasis::add_pair_by_product() {
   const View second = v(pairs());
   hamiltonian_.apply(first, second);
   const double d = j_products({first.data()}, second)[0];
+  // In theory the product is J-orthogonal already. Rounding spoils that where w lies almost in the
+  // null space, and as a basis from solves comes to fill an invariant subspace.
+  defects_.resize(pairs() + 1);
+  if (pairs() > 0 && recipe_.reorthogonalize) {
+    const double image = norm(second);
+    if (recipe_.solver || image < 1e-4 * hamiltonian_.spectral_radius()) {
+      defects_.back() = j_orthogonalize(second) / image;
+    }
+    if (!(defects_.back() < 0.1)) throw Breakdown("the basis has lost its J-orthogonality");
+  }
   kernels::update(second, 1 / d, {});
   add_pair(d);
 }
@@ -82,6 +93,13 @@ void PairBasis::add_pair_by_product() {
 void PairBasis::set_t(std::size_t i, std::size_t j, double value) {
   t_(static_cast<Index>(i), static_cast<Index>(j)) = value;
   t_(static_cast<Index>(j), static_cast<Index>(i)) = value;
+}
+
+void PairBasis::measure_t(std::size_t first, std::size_t last, ConstView h_v) {
+  std::vector<const double*> left;
+  for (std::size_t i = first; i < last; ++i) left.push_back(v(i).data());
+  const std::vector<double>& products = j_products(left, h_v);
+  for (std::size_t i = first; i < last; ++i) set_t(i, pairs() - 1, -products[i - first]);
 }
 
 Eigen::MatrixXd PairBasis::projected_hamiltonian() const {
@@ -130,6 +148,8 @@ const Projection& PairBasis::project() {
     return scale[i] * scale[j] * gram_(stored(i), stored(j));
   });
   projection_.defect = defect_;
+  defects_.resize(pairs());
+  projection_.pair_defects = Eigen::Map<const Eigen::VectorXd>(defects_.data(), m);
   if (projection_.may_grow(0)) projection_.defect += epsilon * worst_pair_ * worst_pair_;
   return projection_;
 }

@@ -55,6 +55,9 @@ class PairBasis : public Basis {
   }
   void set_t(std::size_t i, std::size_t j, double value);
 
+  /// Tᵢⱼ = -vᵢᵀJHvⱼ for the last pair j and all i in [first, last), given Hvⱼ.
+  void measure_t(std::size_t first, std::size_t last, ConstView h_v);
+
   CountedOperator& hamiltonian_;
   Recipe recipe_;
   Columns columns_;
@@ -69,7 +72,7 @@ class PairBasis : public Basis {
   Eigen::MatrixXd t_;
   Eigen::MatrixXd gram_;  // of the first `in_gram_` pairs, in the order of columns_
   std::size_t in_gram_ = 0;
-  std::vector<double> norms_, products_, weights_;
+  std::vector<double> defects_, norms_, products_, weights_;
   double worst_pair_ = 1;  // the largest ‖w‖‖v‖
   bool has_one_sign_ = true;
   std::size_t term_ = 0;

@@ -60,16 +60,12 @@ bool RationalPairs::append() {
   return true;
 }
 
-// Tᵢⱼ = -vᵢᵀJHvⱼ, which for Lanczos is tridiagonal.
+// For Lanczos, T is tridiagonal.
 void RationalPairs::complete_pair() {
   add_pair_by_product();
   const std::size_t j = pairs() - 1;
   hamiltonian_.apply(v(j), h_v_);
-  const std::size_t first = recipe_.poles == Poles::products && j > 0 ? j - 1 : 0;
-  std::vector<const double*> left;
-  for (std::size_t i = first; i <= j; ++i) left.push_back(v(i).data());
-  const std::vector<double>& products = j_products(left, h_v_);
-  for (std::size_t i = first; i <= j; ++i) set_t(i, j, -products[i - first]);
+  measure_t(recipe_.poles == Poles::products && j > 0 ? j - 1 : 0, j + 1, h_v_);
 }
 
 }  // namespace sympex::detail

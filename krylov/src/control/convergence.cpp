@@ -112,7 +112,10 @@ class DifferenceTest {
         const Norms state = norms.max(goal_.reference);
         faint = std::max(goal_.allowance * state[0],
                          4 * goal_.noise_growth * meter_.energy_noise(state));
-        difference = modal->without_faint_modes(difference, c, faint);
+        // Near a null space, a mode without energy can still be large.
+        const double size = projection_.norms(c - modal->without_faint_modes(c, c, faint))[1];
+        if (size * state[0] <= 2 * faint * state[1])
+          difference = modal->without_faint_modes(difference, c, faint);
       }
       adding_up = adding_up.max(projection_.norms(difference));
     }
@@ -137,11 +140,16 @@ class DifferenceTest {
   }
 
   Reach longest(SmallFlow& fine, SmallFlow& coarse) const {
-    for (double s = goal_.span; s > shortest_share * goal_.span; s *= 0.85) {
-      Reach reach = at(fine, coarse, s);
-      if (reach.span > 0) return reach;
+    Reach reach;
+    for (double s = goal_.span / 2; reach.span == 0 && s > shortest_share * goal_.span; s /= 2) {
+      reach = at(fine, coarse, s);
     }
-    return {};
+    for (const double factor : {1.41, 1.19}) {
+      if (reach.span == 0) break;
+      Reach longer = at(fine, coarse, factor * reach.span);
+      if (longer.span > 0) reach = std::move(longer);
+    }
+    return reach;
   }
 
  private:

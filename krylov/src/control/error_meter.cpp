@@ -39,7 +39,7 @@ double ErrorMeter::rounding(const SmallFlow& flow, const Coordinates& c, const N
   const double typical = time * projection_.norms(rate)[best] / norms[best];
   const double fastest = time * projection_.frequency_bound(size);
   const double cancellation = projection_.norm_without_cancellation(c) / scale[1];
-  double error = 2 * epsilon + projection_.defect *
+  double error = 2 * epsilon + projection_.defect_for(c) *
                                    std::max(cancellation, norms[best] / scale[best]) *
                                    (1 + std::min(typical, fastest));
 

@@ -135,11 +135,15 @@ double SpectralAction::with_plan(const Plan& plan, MatrixFunction f, double t, C
     if (f == MatrixFunction::cos) estimate = std::max(estimate, cos_residual(projection, c, t));
     if (basis.is_invariant()) estimate = c.allFinite() ? 0 : infinity;
     const double rounding =
-        projection.defect * projection.norm_without_cancellation(c) / projection.norms(c)[1];
+        projection.defect_for(c) * projection.norm_without_cancellation(c) / projection.norms(c)[1];
     const bool has_settled = estimate <= tolerance + 50 * rounding;
     if (f == MatrixFunction::sign && (has_settled || is_fixed)) {
       const double ambiguity = distance(projection, c, evaluate(f, t, projection, c.rows(), -1));
-      if (ambiguity > 1e-6 && has_settled && (basis.is_invariant() || basis.dimension() > 40)) {
+      if (has_settled &&
+          (basis.is_invariant() ? ambiguity > 1e-6 : ambiguity > 0.01 && basis.dimension() > 40)) {
+        // An indefinite J-orthogonal basis can have such eigenvalues where H has none.
+        if (!basis.is_invariant() && !projection.is_symmetric && projection.in_pairs && !is_fixed)
+          throw Breakdown("the projection has imaginary eigenvalues");
         throw NumericalError("sign(H) is not defined, as H has eigenvalues on the imaginary axis");
       }
       estimate = std::max(estimate, ambiguity);

@@ -157,7 +157,7 @@ double Trajectory::build_piece(const Plan& plan, const Terms& terms, Goal goal) 
 
   const bool has_alternative = plan.family == Family::heks || plan.family == Family::pairs;
   if (has_alternative && piece.reach.rounding > std::max(goal.allowance / 2, 1e-13) &&
-      basis.project().defect > 100 * epsilon) {
+      basis.project().defect_for(piece.reach.flow->at(piece.reach.span)) > 100 * epsilon) {
     throw Breakdown("the J-orthogonal basis is too ill conditioned for the tolerance");
   }
   const double span = piece.reach.span;

@@ -38,6 +38,12 @@ double Projection::norm_without_cancellation(const Coordinates& c) const {
   return std::sqrt(padded.reshaped().cwiseAbs2().dot(gram.diagonal()));
 }
 
+double Projection::defect_for(const Coordinates& c) const {
+  if (pair_defects.size() == 0 || c.isZero(0)) return defect;
+  return defect + 8 * norm_without_cancellation(pair_defects.head(c.rows()).asDiagonal() * c) /
+                      norm_without_cancellation(c);
+}
+
 double Projection::frequency_bound(Index size) const {
   const double norm = matrix.topLeftCorner(size, size).cwiseAbs().colwise().sum().maxCoeff();
   return in_pairs ? std::sqrt(norm) : norm;

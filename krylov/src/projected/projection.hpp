@@ -54,6 +54,9 @@ struct Projection {
   /// The relative error that building the basis has left in the projected matrix.
   double defect = epsilon;
 
+  /// The same for single pairs, which matters only as far as a vector has weight on them.
+  Eigen::VectorXd pair_defects;
+
   Index size() const { return matrix.cols(); }
   Index width() const { return in_pairs ? 2 : 1; }
 
@@ -61,6 +64,9 @@ struct Projection {
 
   /// The weighted norm as it would be if the columns did not cancel one another.
   double norm_without_cancellation(const Coordinates& c) const;
+
+  /// Both kinds of defect, as they affect this vector.
+  double defect_for(const Coordinates& c) const;
 
   /// A bound on the moduli of the eigenvalues of the first `size` rows and columns.
   double frequency_bound(Index size) const;
