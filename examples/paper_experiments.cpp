@@ -61,8 +61,8 @@ void compare_bases(const std::string& label, const sympex::OperatorPtr& h, const
       options.method = method;
       for (options.dimension = 2; options.dimension <= 30; options.dimension += 2) {
         sympex::apply(h, f, 1, u, y, options);
-        std::cout << label << ',' << name_of(f) << ',' << name_of(method) << ',' << options.dimension
-                  << ',' << relative_error(y, exact) << '\n';
+        std::cout << label << ',' << name_of(f) << ',' << name_of(method) << ','
+                  << options.dimension << ',' << relative_error(y, exact) << '\n';
       }
     }
   }

@@ -49,7 +49,8 @@ class SymplecticScheme : public ::testing::TestWithParam<const char*> {};
 
 TEST_P(SymplecticScheme, KeepsItsEnergyErrorBounded) {
   const Integrator integrator = parse_integrator(GetParam());
-  const double growth = growth_of_energy_error(integrator, integrator == Integrator::symplectic6 ? 0.5 : 0.2);
+  const double growth =
+      growth_of_energy_error(integrator, integrator == Integrator::symplectic6 ? 0.5 : 0.2);
   RecordProperty("growth", std::to_string(growth));
   EXPECT_LE(growth, 3);
 }
@@ -70,14 +71,17 @@ TEST(LongTime, AverageVectorFieldHoldsTheEnergyToRounding) {
     options.krylov.dimension = dimension;
     Vector x = lowest_mode();
     const double drift = run(beta_chain(), x, options).largest_drift;
-    RecordProperty(std::string(name_of(integrator)) + std::to_string(dimension), ::testing::PrintToString(drift));
+    RecordProperty(std::string(name_of(integrator)) + std::to_string(dimension),
+                   ::testing::PrintToString(drift));
     EXPECT_LT(drift, 1e-11);
   }
 }
 
 TEST(LongTime, AverageVectorFieldIntegratesAnySmoothForceToRounding) {
   Vector x = Pendulums::initial();
-  EXPECT_LT(run(Pendulums(true, false), x, run_options(Integrator::avf, 200, 0.4, 1e-6)).largest_drift, 1e-12);
+  EXPECT_LT(
+      run(Pendulums(true, false), x, run_options(Integrator::avf, 200, 0.4, 1e-6)).largest_drift,
+      1e-12);
 }
 
 }  // namespace

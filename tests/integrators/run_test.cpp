@@ -6,7 +6,8 @@ namespace {
 
 std::vector<StepRecord> records_of(const System& system, View x, const RunOptions& options) {
   std::vector<StepRecord> records;
-  run(system, x, options, {[&](const StepRecord& record, ConstView) { records.push_back(record); }});
+  run(system, x, options,
+      {[&](const StepRecord& record, ConstView) { records.push_back(record); }});
   return records;
 }
 
@@ -76,7 +77,9 @@ TEST(Run, WarnsOrStopsWhereTheDriftPassesItsLimit) {
   RunOptions options = run_options(Integrator::euler, 10, 0.1);
   options.max_drift = 0.05;
   int warnings = 0;
-  options.krylov.log = [&](LogLevel level, const std::string&) { warnings += level == LogLevel::warning; };
+  options.krylov.log = [&](LogLevel level, const std::string&) {
+    warnings += level == LogLevel::warning;
+  };
   Vector x = Pendulums::initial();
   EXPECT_EQ(run(system, x, options).trend, DriftTrend::growing);
   EXPECT_EQ(warnings, 1);
@@ -91,7 +94,9 @@ TEST(Run, StopsAtABlowUpWithTheTimeAndTheLastGoodState) {
       [](ConstView x, double, View g) { g[1] = std::pow(x[0], 3); },
       [](ConstView x, double) { return -std::pow(x[0], 4) / 4; });
   Vector x{1, 1}, last;
-  const Observer keep = [&](const StepRecord&, ConstView seen) { last.assign(seen.begin(), seen.end()); };
+  const Observer keep = [&](const StepRecord&, ConstView seen) {
+    last.assign(seen.begin(), seen.end());
+  };
   EXPECT_TRUE(refuses<NumericalError>(
       [&] { run(runaway, x, run_options(Integrator::verlet, 5, 0.01), {keep}); }, "at t = 1.3"));
   EXPECT_EQ(x, last);

@@ -73,7 +73,8 @@ TEST_P(EveryScheme, IsSymplecticIfAndOnlyIfItSaysSo) {
 }
 
 TEST_P(EveryScheme, StepsBackToItsStartIfAndOnlyIfItIsSymmetric) {
-  const double error = relative_error(one_step(one_step(Pendulums::initial(), 0.4), -0.4), Pendulums::initial());
+  const double error =
+      relative_error(one_step(one_step(Pendulums::initial(), 0.4), -0.4), Pendulums::initial());
   const bool is_symmetric =
       !is_among(integrator, {I::euler, I::rk4, I::symplectic_euler, I::symplectic_euler_adjoint});
   EXPECT_EQ(error < 1e-12, is_symmetric) << error;
@@ -92,14 +93,16 @@ std::vector<std::pair<Integrator, bool>> schemes_and_remainders() {
   for (const IntegratorInfo& info : all_integrators()) {
     if (info.order == 0) continue;
     cases.emplace_back(info.integrator, false);
-    if (!is_among(info.integrator, {I::verlet, I::mollified})) cases.emplace_back(info.integrator, true);
+    if (!is_among(info.integrator, {I::verlet, I::mollified}))
+      cases.emplace_back(info.integrator, true);
   }
   return cases;
 }
 
 INSTANTIATE_TEST_SUITE_P(Stepper, EveryScheme, ::testing::ValuesIn(schemes_and_remainders()),
                          [](const auto& test) {
-                           return std::string(name_of(test.param.first)) + (test.param.second ? "_with_p" : "");
+                           return std::string(name_of(test.param.first)) +
+                                  (test.param.second ? "_with_p" : "");
                          });
 
 TEST(Stepper, TheAdjointUndoesSymplecticEuler) {
@@ -111,8 +114,10 @@ TEST(Stepper, TheAdjointUndoesSymplecticEuler) {
 }
 
 TEST(Stepper, NamesASchemeThatCanTakeTheRemainder) {
-  EXPECT_TRUE(refuses<InputError>([] { resolve_integrator(I::verlet, Pendulums(true, false)); }, "'midpoint'"));
-  EXPECT_TRUE(refuses<InputError>([] { resolve_integrator(I::exact, Pendulums(false, false)); }, "'verlet'"));
+  EXPECT_TRUE(refuses<InputError>([] { resolve_integrator(I::verlet, Pendulums(true, false)); },
+                                  "'midpoint'"));
+  EXPECT_TRUE(refuses<InputError>([] { resolve_integrator(I::exact, Pendulums(false, false)); },
+                                  "'verlet'"));
 }
 
 FunctionSystem quartic_rotor() {
@@ -149,7 +154,9 @@ TEST(Stepper, TakesATimeDependentForce) {
       [](ConstView x, double t) { return -x[0] * std::cos(2 * t); }, true);
   Vector x{0, 0};
   EXPECT_LT(run(driven, x, run_options(I::symplectic4, 1, 0.02)).largest_drift, 1e-8);
-  EXPECT_LT(relative_error(x, {(std::cos(1) - std::cos(2)) / 3, (2 * std::sin(2) - std::sin(1)) / 3}), 1e-9);
+  EXPECT_LT(
+      relative_error(x, {(std::cos(1) - std::cos(2)) / 3, (2 * std::sin(2) - std::sin(1)) / 3}),
+      1e-9);
 }
 
 TEST(Stepper, ReusesForcesAndOneFactorisation) {

@@ -25,7 +25,8 @@ TEST(Operator, SolversInvertHAndItsShiftedSquare) {
       make_second_order_operator(chain_stiffness(n)),
       make_second_order_operator(ring_stiffness(n, 0.1), consistent),
       make_second_order_operator(ring_stiffness(n, -1.3)),
-      make_operator(hamiltonian_of(drift, scaled(consistent, 1e3), scaled(chain_stiffness(n), -1e-3)))};
+      make_operator(
+          hamiltonian_of(drift, scaled(consistent, 1e3), scaled(chain_stiffness(n), -1e-3)))};
   for (const OperatorPtr& h : operators) {
     for (const double shift : {0.0, 0.7}) {
       const Vector b = random_vector(2 * n, 1);
@@ -50,7 +51,8 @@ TEST(Operator, RemembersItsFactorisations) {
 
 TEST(Operator, FindsAMatrixThatIsSingularOnlyUpToRounding) {
   const SparseMatrix k = scaled(ring_stiffness(50, 1e-15), 0.3);
-  EXPECT_TRUE(refuses<NumericalError>([&] { make_second_order_operator(k)->solver(0); }, "singular"));
+  EXPECT_TRUE(
+      refuses<NumericalError>([&] { make_second_order_operator(k)->solver(0); }, "singular"));
   EXPECT_TRUE(refuses<NumericalError>([&] { factorize_symmetric(k); }, "singular"));
 }
 
@@ -65,11 +67,13 @@ TEST(Operator, NamesWhatIsWrongWithAMatrix) {
   EXPECT_TRUE(refuses<InputError>(dense({0, NAN, -1, 0}), "(1,2) = nan"));
   EXPECT_TRUE(refuses<InputError>(dense({0, 1, INFINITY, 0}), "(2,1) = inf"));
   EXPECT_TRUE(refuses<InputError>([] { make_operator(SparseMatrix::identity(3)); }, "odd"));
-  EXPECT_TRUE(refuses<InputError>([] { matrix_free(SparseMatrix::identity(4)); }, "not Hamiltonian"));
+  EXPECT_TRUE(
+      refuses<InputError>([] { matrix_free(SparseMatrix::identity(4)); }, "not Hamiltonian"));
 
   const SparseMatrix half = SparseMatrix::from_dense(2, 2, Vector{2, 0, -1, 2});
   const SparseMatrix indefinite = SparseMatrix::from_dense(2, 2, Vector{1, 2, 2, 1});
-  EXPECT_TRUE(refuses<InputError>([&] { make_second_order_operator(half); }, "(2,1) = -1 but (1,2) = 0"));
+  EXPECT_TRUE(
+      refuses<InputError>([&] { make_second_order_operator(half); }, "(2,1) = -1 but (1,2) = 0"));
   EXPECT_TRUE(refuses<InputError>([&] { make_second_order_operator(indefinite, indefinite); },
                                   "M is not positive definite"));
 }

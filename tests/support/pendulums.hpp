@@ -12,7 +12,8 @@ class Pendulums : public System {
  public:
   static constexpr int count = 4;
 
-  Pendulums(bool has_momentum, bool is_forced) : has_momentum_(has_momentum), is_forced_(is_forced) {}
+  Pendulums(bool has_momentum, bool is_forced)
+      : has_momentum_(has_momentum), is_forced_(is_forced) {}
 
   OperatorPtr linear_part() const override { return hamiltonian_; }
   Remainder remainder() const override {
@@ -65,7 +66,8 @@ class Pendulums : public System {
   OperatorPtr hamiltonian_ = make_operator(matrix_);
 };
 
-inline RunOptions run_options(Integrator integrator, double end, double step, double tolerance = 1e-13) {
+inline RunOptions run_options(Integrator integrator, double end, double step,
+                              double tolerance = 1e-13) {
   RunOptions options;
   options.time = {0, end, step};
   options.integrator = integrator;

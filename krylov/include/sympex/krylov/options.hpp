@@ -36,7 +36,8 @@ struct KrylovOptions {
   /// The relative error of a result or, in a run, of all its steps together.
   double tolerance = 1e-8;
 
-  /// If not 0: one basis of this many columns (an even number) for each action, and no error control.
+  /// If not 0: one basis of this many columns (an even number) for each action, and no error
+  /// control.
   std::size_t dimension = 0;
 
   /// Limits on a basis, in columns (0 lets the cost decide) and in bytes on each rank.
