@@ -95,6 +95,8 @@ def test_the_quadrature_for_sign_agrees_with_the_dense_function():
     assert sign_action(h, ones) == pytest.approx(scipy.linalg.signm(h.toarray()) @ ones, abs=1e-9)
 
 
+# The figures at rounding level need the vectorised sums, which a sanitizer's build does not have.
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("example, krylov, function", EXPECTED)
 def test_errors_round_to_the_known_figures_or_less(apply, example, krylov, function):
     for dimension, figure in zip(DIMENSIONS, EXPECTED[example, krylov, function]):
