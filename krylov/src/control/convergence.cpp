@@ -3,12 +3,10 @@
 #include <cmath>
 #include <utility>
 
-#include "control/error_meter.hpp"
+#include "control/error_tests.hpp"
 
 namespace sympex::detail {
 namespace {
-
-constexpr double shortest_share = 1e-7;  // of the span, that is worth a sub-step
 
 /// An invariant subspace is exact for as long as its numbers stay in range.
 Reach reach_exactly(const Projection& projection, const Goal& goal, const ErrorMeter& meter) {
@@ -24,154 +22,6 @@ Reach reach_exactly(const Projection& projection, const Goal& goal, const ErrorM
   }
   return reach;
 }
-
-/// For bases from products: the error is at most the integral of the residual. Unlike a comparison
-/// of two approximations, this is not fooled where both have stalled on a stiff problem.
-class ResidualTest {
- public:
-  ResidualTest(const Projection& projection, const Goal& goal, const ErrorMeter& meter)
-      : projection_(projection), goal_(goal), meter_(meter) {}
-
-  Reach run(bool may_shorten) const {
-    auto flow = std::make_unique<SeriesFlow>(projection_, projection_.size(), goal_.t);
-    double stride = std::min(flow->stride(), goal_.span);
-    Reach reach = march(*flow, stride);
-    while (may_shorten && reach.span == 0 && (stride *= 0.7) > shortest_share * goal_.span) {
-      reach = march(*flow, stride);
-    }
-    reach.flow = std::move(flow);
-    return reach;
-  }
-
- private:
-  Reach march(SeriesFlow& flow, double stride) const {
-    Reach reach;
-    Norms error = Norms::Zero(), largest = Norms::Zero(), last_scale = Norms::Zero();
-    Coordinates last;
-    const Index most_strides = 4 * projection_.size() + 100;
-    double s = 0;
-    for (Index count = 0; s < goal_.span && count < most_strides; ++count) {
-      const double time = std::abs(goal_.t) * std::min(stride, goal_.span - s);
-      s = std::min(s + stride, goal_.span);
-      const Coordinates c = flow.at(s);
-      const Norms norms = projection_.norms(c);
-      largest = largest.max(norms);
-      error += time * residual(c, time);
-      const Norms scale = meter_.scale(norms, largest, s);
-      const double relative = ErrorMeter::relative(error, scale);
-      if (relative > 20 * meter_.target(s)) break;
-      if (relative > meter_.target(s)) continue;
-      reach.span = s;
-      reach.error = relative;
-      last = c;
-      last_scale = scale;
-    }
-    if (reach.span > 0) reach.rounding = meter_.rounding(flow, last, last_scale, reach.span);
-    return reach;
-  }
-
-  /// Its slope is added, in case a stride ends where the residual passes through zero.
-  Norms residual(const Coordinates& c, double time) const {
-    const Index ahead = projection_.matrix.rows() - projection_.size();
-    const auto coupling = projection_.matrix.bottomRows(ahead);
-    Coordinates residual = Coordinates::Zero(projection_.matrix.rows(), c.cols());
-    auto entries = residual.bottomRightCorner(ahead, 1);
-    entries = (coupling * c.col(0)).cwiseAbs();
-    if (projection_.in_pairs) entries += time / 16 * (coupling * c.col(1)).cwiseAbs();
-    return projection_.norms(residual);
-  }
-
-  const Projection& projection_;
-  const Goal& goal_;
-  const ErrorMeter& meter_;
-};
-
-/// For bases with solves, whose residual overstates the error by far: the distance to a smaller
-/// approximation.
-class DifferenceTest {
- public:
-  DifferenceTest(const Projection& projection, const Goal& goal, const ErrorMeter& meter)
-      : projection_(projection), goal_(goal), meter_(meter) {}
-
-  /// The estimates up to s. The span is s if they meet the goal, else 0.
-  Reach at(SmallFlow& fine, SmallFlow& coarse, double s) const {
-    const auto* modal = dynamic_cast<const ModalFlow*>(&fine);
-    Norms whole = Norms::Zero(), adding_up = Norms::Zero(), largest = Norms::Zero(), norms;
-    Coordinates c;
-    double faint = 0;
-    // They may agree at one time by chance. Even spacing is what a dense flow can afford.
-    for (const double share :
-         modal != nullptr ? std::array{0.61, 0.83, 1.0} : std::array{1.0 / 3, 2.0 / 3, 1.0}) {
-      c = fine.at(share * s);
-      norms = projection_.norms(c);
-      largest = largest.max(norms);
-      Coordinates difference = c - resized(coarse.at(share * s), c.rows());
-      if (!difference.allFinite()) return {nullptr, 0, infinity};
-      whole = whole.max(projection_.norms(difference));
-      if (modal != nullptr) {
-        const Norms state = norms.max(goal_.reference);
-        faint = std::max(goal_.allowance * state[0],
-                         4 * goal_.noise_growth * meter_.energy_noise(state));
-        // Near a null space, a mode without energy can still be large.
-        const double size = projection_.norms(c - modal->without_faint_modes(c, c, faint))[1];
-        if (size * state[0] <= 2 * faint * state[1])
-          difference = modal->without_faint_modes(difference, c, faint);
-      }
-      adding_up = adding_up.max(projection_.norms(difference));
-    }
-    const Norms scale = meter_.scale(norms, largest, s);
-    Reach reach{nullptr, 0, ErrorMeter::relative(adding_up, scale)};
-    if (std::isinf(reach.error)) return reach;
-    reach.standing = std::max(0.0, ErrorMeter::relative(whole, scale) - reach.error);
-    reach.rounding = meter_.rounding(fine, c, scale, s);
-    // A difference far above what the faint modes hold is not theirs.
-    if (reach.standing * scale[0] > 3 * faint) reach.error += std::exchange(reach.standing, 0);
-    const double noise = 4 * epsilon * static_cast<double>(c.rows());
-    // Some of the faint modes' error leaks into the others, where it does not add up either.
-    const double leak = std::min(reach.standing / 2, 50 * meter_.target(s));
-    const double allowed = meter_.target(s) + noise + std::min(reach.rounding, 1e-6);
-    if (reach.error > allowed && reach.error <= allowed + leak) {
-      reach.standing += reach.error - allowed;
-      reach.error = allowed;
-    }
-    if (reach.error <= allowed && holds_before(fine, coarse, s, allowed + goal_.allowance))
-      reach.span = s;
-    return reach;
-  }
-
-  Reach longest(SmallFlow& fine, SmallFlow& coarse) const {
-    Reach reach;
-    for (double s = goal_.span / 2; reach.span == 0 && s > shortest_share * goal_.span; s /= 2) {
-      reach = at(fine, coarse, s);
-    }
-    for (const double factor : {1.41, 1.19}) {
-      if (reach.span == 0) break;
-      Reach longer = at(fine, coarse, factor * reach.span);
-      if (longer.span > 0) reach = std::move(longer);
-    }
-    return reach;
-  }
-
- private:
-  /// Modes that decay, or that have yet to be outgrown, matter early on and leave no trace at the
-  /// end.
-  bool holds_before(SmallFlow& fine, SmallFlow& coarse, double end, double allowed) const {
-    for (double s = goal_.earliest; s < end / 2; s *= 3) {
-      const Coordinates c = fine.at(s);
-      const Norms norms = projection_.norms(c);
-      const Norms scale = meter_.scale(norms, norms, end);
-      const Norms error = projection_.norms(c - resized(coarse.at(s), c.rows()));
-      if (ErrorMeter::relative(error, scale) >
-          allowed + 8 * goal_.noise_growth * meter_.rounding(fine, c, scale, s))
-        return false;
-    }
-    return true;
-  }
-
-  const Projection& projection_;
-  const Goal& goal_;
-  const ErrorMeter& meter_;
-};
 
 class Convergence {
  public:
@@ -267,9 +117,9 @@ class Convergence {
   /// second step; a small shifted basis nearly always does, which is enough for one step of many.
   std::size_t lag() const {
     const std::size_t steps = basis_.dimension() / basis_.stride();
-    if (plan_.recipe.poles == Poles::shifted && plan_.family == Family::split && steps <= 12 &&
-        !goal_.polish)
-      return basis_.stride();
+    const bool gains_each_step =
+        plan_.recipe.poles == Poles::shifted && plan_.family == Family::split && steps <= 12;
+    if (gains_each_step && !goal_.polish) return basis_.stride();
     return basis_.stride() * (steps > 256 ? steps / 2 : std::max<std::size_t>(2, steps / 14));
   }
 

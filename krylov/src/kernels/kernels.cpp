@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "kernels/pack.hpp"
 #include "kernels/parallel.hpp"
 
 namespace sympex::kernels {
@@ -58,31 +59,58 @@ SYMPEX_VECTORIZED void add_all_products(Arrays columns, Arrays vectors, std::siz
   }
 }
 
+/// y = keep·kept + Σ weights·columns, at one position or for a pack of them.
+template <std::size_t Count>
+struct Combination {
+  std::array<const double*, group> columns;
+  std::array<double, group> weights;
+  double keep;
+  const double* kept;
+  double* y;
+  const double* partner;
+
+  template <class Value>
+  [[gnu::always_inline]] inline void at(std::size_t i, Value& product) const {
+    Value value, entry;
+    load(value, kept + i);
+    value *= keep;
+#pragma GCC unroll 4
+    for (std::size_t k = 0; k != Count; ++k) {
+      load(entry, columns[k] + i);
+      value += weights[k] * entry;
+    }
+    entry = value;
+    if (partner != y) load(entry, partner + i);
+    store(value, y + i);
+    product += value * entry;
+  }
+};
+
 template <std::size_t Count>
 [[gnu::always_inline]] inline double add_columns(const double* const* columns,
                                                  const double* weights, double keep, double* y,
                                                  const double* partner, std::size_t begin,
                                                  std::size_t end) {
-  std::array<const double*, group> x{};
-  std::array<double, group> w{};
-  for (std::size_t k = 0; k < Count; ++k) {
-    x[k] = columns[k];
-    w[k] = weights[k];
-  }
   // What y holds may be NaN, so where it is not kept something else is multiplied by zero.
   if (keep == 0 && Count == 0) std::fill(y + begin, y + end, 0.0);
-  const double* kept = keep == 0 && Count > 0 ? x[0] : y;
-  double product = 0;
-#pragma omp simd reduction(+ : product)
-  for (std::size_t i = begin; i < end; ++i) {
-    double value = keep * kept[i];
-    if constexpr (Count > 0) value += w[0] * x[0][i];
-    if constexpr (Count > 1) value += w[1] * x[1][i];
-    if constexpr (Count > 2) value += w[2] * x[2][i];
-    if constexpr (Count > 3) value += w[3] * x[3][i];
-    y[i] = value;
-    product += value * partner[i];
+  Combination<Count> combination{{}, {}, keep, keep == 0 && Count > 0 ? columns[0] : y, y, partner};
+  for (std::size_t k = 0; k != Count; ++k) {
+    combination.columns[k] = columns[k];
+    combination.weights[k] = weights[k];
   }
+  double product = 0;
+  std::size_t i = begin;
+  if (end - begin >= 2 * pack_size) {
+    Pack even{}, odd{};  // two sums, so that one need not wait for the other
+    for (; i + 2 * pack_size <= end; i += 2 * pack_size) {
+      combination.at(i, even);
+      combination.at(i + pack_size, odd);
+    }
+    even += odd;
+    product =
+        ((even[0] + even[4]) + (even[2] + even[6])) + ((even[1] + even[5]) + (even[3] + even[7]));
+  }
+  for (; i < end; ++i) combination.at(i, product);
   return product;
 }
 

@@ -2,7 +2,9 @@
 
 #include <array>
 #include <cmath>
+#include <cstdint>
 
+#include "kernels/pack.hpp"
 #include "kernels/parallel.hpp"
 
 namespace sympex::kernels {
@@ -14,20 +16,46 @@ using Run = MatrixProduct::Run;
 constexpr std::size_t shortest_stencil_run = 12;
 constexpr std::size_t block = 1024;  // rows that stay in the first-level cache
 
-/// yᵢ = (own·xᵢ, or yᵢ) + Σₖ weightₖ(x[i + offsetₖ] - centre·xᵢ), for 2, 4 or 6 arms.
-template <std::size_t Count, bool IsFirst>
-[[gnu::always_inline]] inline void add_arms(const Arm* arms, double centre, double own,
-                                            const double* x, double* y, std::size_t length) {
-  std::array<Arm, Count> arm{};
-  std::copy_n(arms, Count, arm.begin());
-#pragma omp simd
-  for (std::size_t i = 0; i < length; ++i) {
-    const double* at = x + i;
-    const double here = centre * *at;
-    double sum = arm[0].weight * (at[arm[0].offset] - here);
+/// yᵢ = (own·xᵢ, or yᵢ) + Σₖ weightₖ(x[i + offsetₖ] - centre·xᵢ), at one row or for a pack of them.
+template <class Value, bool IsFirst, std::size_t Count>
+[[gnu::always_inline]] inline void add_arms_at(const std::array<Arm, Count>& arms, double centre,
+                                               double own, const double* x, double* y) {
+  Value here, base, neighbour, sum{};
+  load(here, x);
+  base = own * here;
+  if (!IsFirst) load(base, y);
+  here *= centre;
 #pragma GCC unroll 6
-    for (std::size_t k = 1; k < Count; ++k) sum += arm[k].weight * (at[arm[k].offset] - here);
-    y[i] = (IsFirst ? own * *at : y[i]) + sum;
+  for (std::size_t k = 0; k < Count; ++k) {
+    load(neighbour, x + arms[k].offset);
+    sum += arms[k].weight * (neighbour - here);
+  }
+  sum += base;
+  store(sum, y);
+}
+
+template <std::size_t Count, bool IsFirst>
+[[gnu::always_inline]] inline void add_arms(const Arm* first_arm, double centre, double own,
+                                            const double* x, double* y, std::size_t length) {
+  // With this much arithmetic for each cache line, the processor does not look far enough ahead.
+  constexpr std::size_t ahead = 384;
+  std::array<Arm, Count> arms{};
+  std::copy_n(first_arm, Count, arms.begin());
+  std::size_t i = 0;
+  // The first pass may compute a row twice, so its packs can overlap to line up with the cache.
+  const bool overlaps = IsFirst && length >= 2 * pack_size;
+  if (overlaps) {
+    add_arms_at<Pack, IsFirst>(arms, centre, own, x, y);
+    add_arms_at<Pack, IsFirst>(arms, centre, own, x + length - pack_size, y + length - pack_size);
+    i = pack_size - reinterpret_cast<std::uintptr_t>(y) / sizeof(double) % pack_size;
+  }
+  for (; i + pack_size <= length; i += pack_size) {
+    __builtin_prefetch(x + i + arms.back().offset + ahead);
+    __builtin_prefetch(y + i + ahead, 1);
+    add_arms_at<Pack, IsFirst>(arms, centre, own, x + i, y + i);
+  }
+  for (; i < length && !overlaps; ++i) {
+    add_arms_at<double, IsFirst>(arms, centre, own, x + i, y + i);
   }
 }
 

@@ -40,7 +40,7 @@ void run_parts(std::size_t parts, const std::function<void(std::size_t)>& work);
 template <class Work>
 void for_each_part(std::size_t length, std::size_t parts, const Work& work) {
   if (parts == 1) return work(std::size_t{0}, std::size_t{0}, length);
-  const std::size_t share = (length / parts + 8) / 8 * 8;  // whole cache lines
+  const std::size_t share = (length / parts + 32) / 32 * 32;  // whole rounds of the widest loop
   run_parts(parts, [&](std::size_t part) {
     work(part, std::min(length, part * share), std::min(length, (part + 1) * share));
   });
