@@ -62,7 +62,7 @@ TEST(Operator, RecognisesSecondOrderForm) {
 }
 
 TEST(Operator, NamesWhatIsWrongWithAMatrix) {
-  const auto dense = [](Vector h) { return [h] { make_dense_operator(2, h); }; };
+  const auto dense = [](const Vector& h) { return [h] { make_dense_operator(2, h); }; };
   EXPECT_TRUE(refuses<InputError>(dense({1, 0, 0, 1}), "(2,2) = 1 needs (1,1) = -1"));
   EXPECT_TRUE(refuses<InputError>(dense({0, NAN, -1, 0}), "(1,2) = nan"));
   EXPECT_TRUE(refuses<InputError>(dense({0, 1, INFINITY, 0}), "(2,1) = inf"));

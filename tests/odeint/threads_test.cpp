@@ -39,17 +39,19 @@ Verlet probing() {
 }
 
 TEST(OdeintThreads, CopiesShareOneProbe) {
-  const auto counters = expect_as_if_alone(probing, [](Verlet stepper, std::size_t i, Pair& x) {
-    odeint::integrate_n_steps(stepper, string_of(n), x, 0.0, i % 2 == 0 ? 0.05 : -0.05, 10);
-  });
+  const auto counters =
+      expect_as_if_alone(probing, [](const Verlet& stepper, std::size_t i, Pair& x) {
+        odeint::integrate_n_steps(stepper, string_of(n), x, 0.0, i % 2 == 0 ? 0.05 : -0.05, 10);
+      });
   EXPECT_EQ(counters.probes, 1U);
   EXPECT_EQ(counters.steps, 10 * threads);
 }
 
 TEST(OdeintThreads, EachOfSeveralSystemsIsProbedOnce) {
-  const auto counters = expect_as_if_alone(probing, [](Verlet stepper, std::size_t i, Pair& x) {
-    odeint::integrate_n_steps(stepper, Chain{1e5 * (i + 1)}, x, 0.0, 0.05, 10);
-  });
+  const auto counters =
+      expect_as_if_alone(probing, [](const Verlet& stepper, std::size_t i, Pair& x) {
+        odeint::integrate_n_steps(stepper, Chain{1e5 * (i + 1)}, x, 0.0, 0.05, 10);
+      });
   EXPECT_EQ(counters.probes, threads);
 }
 
@@ -62,7 +64,7 @@ TEST(OdeintThreads, ControlledCopiesShareAGivenLinearPart) {
 }
 
 TEST(OdeintThreads, OneCopyMayResetWhileOthersStep) {
-  expect_as_if_alone(probing, [](Verlet stepper, std::size_t i, Pair& x) {
+  expect_as_if_alone(probing, [](const Verlet& stepper, std::size_t i, Pair& x) {
     for (int step = 0; step < 5; ++step) {
       stepper.do_step(string_of(n, 0), x, 0.05 * step, 0.05);
       if (i == 0) stepper.reset();
