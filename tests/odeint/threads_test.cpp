@@ -64,7 +64,7 @@ TEST(OdeintThreads, ControlledCopiesShareAGivenLinearPart) {
 }
 
 TEST(OdeintThreads, OneCopyMayResetWhileOthersStep) {
-  expect_as_if_alone(probing, [](const Verlet& stepper, std::size_t i, Pair& x) {
+  expect_as_if_alone(probing, [](Verlet stepper, std::size_t i, Pair& x) {
     for (int step = 0; step < 5; ++step) {
       stepper.do_step(string_of(n, 0), x, 0.05 * step, 0.05);
       if (i == 0) stepper.reset();
