@@ -85,7 +85,9 @@ def print_scaling(side: int, rank_counts: list[int]) -> None:
     print_row(*["---"] * 5)
     for ranks in [0, *rank_counts]:
         output = run(ranks, side=side, coupling=1, end=0.5, step=0.05, method="")
-        usage = [tuple(map(float, rank)) for rank in re.findall(r"usage (\S+) (\S+)", output)]
+        # The ranks' lines can run into one another.
+        found = re.findall(r"usage ([\d.]+) ([\d.]+)", output)
+        usage = [tuple(map(float, rank)) for rank in found]
         print_row(
             ranks or "serial build",
             find(r"Steps .* in (.*)", output),
