@@ -44,7 +44,10 @@ def test_the_summary_is_the_output_and_quiet_drops_the_log(sympex):
 
 
 def test_a_terminal_gets_a_progress_bar(command, tmp_path):
-    screen, terminal = pty.openpty()
+    try:
+        screen, terminal = pty.openpty()
+    except OSError:
+        pytest.skip("this system has no pseudo-terminals, as in a bare chroot")
     subprocess.run(
         [command, "run", "run.toml"],
         cwd=tmp_path,
