@@ -13,6 +13,7 @@
 #include <string>
 #include <vector>
 
+#include "bases/columns.hpp"
 #include "stopwatch.hpp"
 #include "sympex/krylov/operator.hpp"
 #include "sympex/krylov/runtime.hpp"
@@ -27,8 +28,12 @@ using Group = double* const*;
 
 class Pool {
  public:
-  Pool() : storage_(pool_size, std::vector<double>(length, 1.0)) {
-    for (auto& array : storage_) arrays_.push_back(array.data());
+  Pool() {
+    for (std::size_t k = 0; k < pool_size; ++k) {
+      const sympex::View column = storage_[k];
+      std::fill(column.begin(), column.end(), 1.0);
+      arrays_.push_back(column.data());
+    }
   }
 
   /// Bytes a second of work(group), which takes `width` arrays and makes `passes` over arrays.
@@ -42,7 +47,7 @@ class Pool {
   }
 
  private:
-  std::vector<std::vector<double>> storage_;
+  sympex::detail::Columns storage_{length};  // placed in memory as a basis is
   std::vector<double*> arrays_;
 };
 

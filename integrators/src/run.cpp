@@ -16,11 +16,14 @@ using Advance = std::function<StepReport(View x, double from, double to)>;
 
 /// A linear system needs no steps: its states are read from bases that serve for many of them.
 Advance along_trajectory(const System& system, ConstView initial, double start,
-                         const RunOptions& options) {
+                         std::size_t first_step, const RunOptions& options) {
   auto propagator = std::make_shared<Propagator>(system.linear_part(), options.krylov);
   std::vector<double> load(system.remainder() == Remainder::none ? 0 : initial.size());
   if (!load.empty()) system.force(initial, start, load);
-  propagator->start(initial, load, options.time.end - start);
+  propagator->start(initial, load, options.time.end - start,
+                    [grid = options.time, first_step, start](std::size_t k) {
+                      return grid.time(first_step + k) - start;
+                    });
   return [&system, propagator, start, error = 0.0](View x, double /*from*/, double to) mutable {
     StepReport report{propagator->state_at(to - start, x)};
     system.project(x, to);
@@ -87,8 +90,9 @@ class Run {
     const bool reads_trajectory = report_.integrator == Integrator::exact && krylov.substeps &&
                                   krylov.dimension == 0 &&
                                   std::isinf(system_.projection_interval());
-    const Advance advance = reads_trajectory ? along_trajectory(system_, x_, record_.time, options_)
-                                             : by_steps(system_, report_.integrator, options_);
+    const Advance advance = reads_trajectory
+                                ? along_trajectory(system_, x_, record_.time, first, options_)
+                                : by_steps(system_, report_.integrator, options_);
     record_.last = first > last;
     if (!options_.resume_from) {
       measure(0);

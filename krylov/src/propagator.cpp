@@ -21,6 +21,7 @@ using detail::Trajectory;
 namespace {
 
 using Vector = std::vector<double>;
+using Timetable = detail::Readings::Timetable;
 
 /// How much tighter a second computation is made, so that it shows the error of the first.
 constexpr double tightening = 1.0 / 50;
@@ -47,6 +48,13 @@ double spread_of_weights(detail::CountedOperator& hamiltonian) {
   return std::clamp(sums[0] * sums[1] / (sums[2] * sums[2]), 1.0, 1e5);
 }
 
+Timetable timetable_of(ConstView shares) {
+  if (shares.size() < 2) return {};
+  Vector distinct;
+  std::unique_copy(shares.begin(), shares.end(), std::back_inserter(distinct));
+  return [distinct](std::size_t k) { return k < distinct.size() ? distinct[k] : 1.0; };
+}
+
 double estimate_of(const Trajectory& trajectory) {
   return trajectory.truncation() + trajectory.standing() + trajectory.rounding();
 }
@@ -66,7 +74,7 @@ class Propagator::Engine {
       return take_report(0);
     }
     const auto compute = [&](const Terms& from, Span<const View> to, const Budget& budget) {
-      trajectory_.start(t, from, budget);
+      trajectory_.start(t, from, budget, timetable_of(shares));
       for (std::size_t i = 0; i < shares.size(); ++i) trajectory_.state_at(shares[i], to[i]);
       return estimate_of(trajectory_);
     };
@@ -97,13 +105,14 @@ class Propagator::Engine {
     return {x, load_};
   }
 
-  void start(ConstView x, ConstView b, double end) {
+  void start(ConstView x, ConstView b, double end, const Times& times) {
     const Terms terms = with_load(end, x, b);
     check(end, terms, {});
     initial_.assign(x.begin(), x.end());
-    trajectory_.start(end, terms, budget_of(options_.tolerance));
-
-    reading_ = Reading{end};
+    Timetable timetable;
+    if (times) timetable = [times, end](std::size_t k) { return times(k) / end; };
+    trajectory_.start(end, terms, budget_of(options_.tolerance), timetable);
+    reading_ = Reading{end, timetable};
   }
 
   KrylovReport state_at(double t, View y) {
@@ -126,8 +135,10 @@ class Propagator::Engine {
       // How growing modes amplify errors shows in a second, looser solution run beside the first.
       reading_->has_twin = true;
       const double tolerance = options_.tolerance * tightening;
-      twin_.start(reading_->end, {jittered(initial_, 1), load_}, budget_of(tolerance));
-      trajectory_.start(reading_->end, {initial_, load_}, budget_of(tolerance * tightening));
+      twin_.start(reading_->end, {jittered(initial_, 1), load_}, budget_of(tolerance),
+                  reading_->timetable);
+      trajectory_.start(reading_->end, {initial_, load_}, budget_of(tolerance * tightening),
+                        reading_->timetable);
       trajectory_.state_at(share, y);
     }
     other_.resize(y.size());
@@ -267,6 +278,7 @@ class Propagator::Engine {
 
   struct Reading {
     double end;
+    Timetable timetable;
     double share = 0;
     bool has_twin = false;
   };
@@ -344,7 +356,11 @@ KrylovReport Propagator::advance(double t, ConstView x, ConstView b, View y) {
 }
 
 void Propagator::start(ConstView x, ConstView b, double end) {
-  engine_->start(x, b, end);
+  engine_->start(x, b, end, {});
+}
+
+void Propagator::start(ConstView x, ConstView b, double end, const Times& times) {
+  engine_->start(x, b, end, times);
 }
 
 KrylovReport Propagator::state_at(double t, View y) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <vector>
 
 #include "bases/counted_operator.hpp"
 #include "projected/projection.hpp"
@@ -60,6 +61,11 @@ class Basis {
 
   /// y = the vector with these coordinates.
   virtual void combine(const Coordinates& c, View y) = 0;
+
+  /// The same for several, in ascending order of time, which may share one pass over the columns.
+  virtual void combine_all(const std::vector<Coordinates>& c, Span<const View> y) {
+    for (std::size_t j = 0; j < c.size(); ++j) combine(c[j], y[j]);
+  }
 
   /// Makes the next step one with H, and takes turns with the solver from then on.
   virtual void add_products() {}

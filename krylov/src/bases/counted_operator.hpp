@@ -24,10 +24,10 @@ class CountedOperator {
   /// Null unless H = [0 M⁻¹; -K 0].
   const SecondOrderOperator* second_order() const { return second_order_; }
 
-  /// M⁻¹K as a stored matrix, or null.
-  const kernels::MatrixProduct* fusable_product() const {
+  /// Null unless K is a stored matrix and M is diagonal.
+  const StoredStiffness* stored_stiffness() const {
     const auto* stored = dynamic_cast<const StoredStiffness*>(second_order_);
-    return stored != nullptr && second_order_->has_unit_mass() ? &stored->stiffness() : nullptr;
+    return stored != nullptr && stored->has_diagonal_mass() ? stored : nullptr;
   }
 
   std::size_t size() const { return hamiltonian_->size(); }

@@ -127,7 +127,8 @@ void OrthogonalBasis::project_last_column() {
 
 const Projection& OrthogonalBasis::project() {
   const auto m = static_cast<Index>(count_);
-  projection_.matrix = matrix_.topLeftCorner(m, recipe_.look_ahead && !is_invariant_ ? m - 1 : m);
+  projection_.matrix.assign(
+      matrix_.topLeftCorner(m, recipe_.look_ahead && !is_invariant_ ? m - 1 : m));
   Eigen::MatrixXd& energy = projection_.energy;
   energy = energy_.topLeftCorner(m, m) * (energy_(0, 0) < 0 ? -1 : 1);
   Eigen::MatrixXd trial = energy;

@@ -133,8 +133,8 @@ const Projection& PairBasis::project() {
   const Eigen::VectorXd root = d.cwiseAbs().cwiseSqrt();
   const Eigen::VectorXd signed_root = d.cwiseQuotient(root);
   const Index size = recipe_.look_ahead && !is_invariant_ ? m - 1 : m;
-  projection_.matrix =
-      -(root.asDiagonal() * t_.topLeftCorner(m, size) * signed_root.head(size).asDiagonal());
+  projection_.matrix.assign(
+      -(root.asDiagonal() * t_.topLeftCorner(m, size) * signed_root.head(size).asDiagonal()));
   projection_.is_symmetric = has_one_sign_;
 
   projection_.start = {};

@@ -16,38 +16,33 @@ namespace sympex::detail {
 /// puts K times a rounded vector into a result, which would amplify that rounding by (ωₘₐₓ/ω)².
 class SplitBasis : public Basis {
  public:
-  explicit SplitBasis(CountedOperator& hamiltonian);
+  /// The vectors, which outlast a change from one kind of split basis to the other.
+  struct Memory {
+    explicit Memory(std::size_t length) : columns(length), scratch(length) {}
+    Columns columns, scratch;
+  };
 
-  void start(const Terms& terms, const Recipe& recipe) override;
-  void grow() override;
-  std::size_t dimension() const override { return 2 * scale_.size(); }
-  std::size_t stride() const override { return 2 * block_; }
-  bool is_invariant() const override { return product_heads_.empty(); }
-  const Projection& project() override;
-  void combine(const Coordinates& c, View y) override;
-  void add_products() override {
-    recipe_.poles = Poles::extended;
-    solves_next_ = false;
-  }
+  SplitBasis(CountedOperator& hamiltonian, Memory& memory);
 
- private:
-  using Heads = std::vector<std::size_t>;
+  std::size_t dimension() const final { return 2 * count(); }
+  std::size_t stride() const final { return 2 * block_; }
+  void combine(const Coordinates& c, View y) final;
+  void combine_all(const std::vector<Coordinates>& c, Span<const View> y) final;
+
+ protected:
+  /// Makes the first block of columns from the halves of the terms.
+  void start_block(const Terms& terms, const Recipe& recipe);
+
+  /// The halves of y[j] = columns 2j and 2j + 1 of the weights, times the z as they are stored.
+  /// Only the first `rows[j]` weights of y[j] matter.
+  virtual void add_up(const Eigen::MatrixXd& weights, const std::vector<std::size_t>& rows,
+                      Span<const View> y);
 
   std::size_t count() const { return scale_.size(); }
   View candidate() { return z(count()); }
   View z(std::size_t j);
   kernels::Arrays range(std::size_t first, std::size_t last);
   ConstView times_mass(ConstView x);
-
-  void combine_again(const Coordinates& weights, View y);
-
-  void lanczos_step(std::size_t j);
-
-  /// z[next] = M⁻¹Kzⱼ - Σᵢ Tᵢⱼzᵢ over the i below `known`, in one sweep. Returns its inner product
-  /// with z(known), unscaled.
-  double fused_step(std::size_t j, std::size_t known, std::size_t next);
-  void product_step();
-  void solve_step();
 
   /// candidate = keep·candidate - Σᵢ weights_[i] z[first + i]. Returns its inner product with
   /// z[partner], or its squared norm if partner is count().
@@ -66,21 +61,19 @@ class SplitBasis : public Basis {
 
   CountedOperator& hamiltonian_;
   const SecondOrderOperator& parts_;
-  const kernels::MatrixProduct* fusable_;
+  Memory& memory_;
   Recipe recipe_;
 
-  Columns z_;
   std::vector<double> scale_;  // zⱼ = scale_[j]·z(j): normalising in place would cost a sweep
-  std::vector<const double*> range_;
-  Columns scratch_;
   std::size_t block_ = 0;
-  Heads product_heads_, solve_heads_;  // the columns from which each kind of step goes on
-  bool solves_next_ = true;
+  std::size_t ring_ = 0;  // if not 0, the columns after the first block share this many vectors
 
-  Eigen::MatrixXd stiffness_;  // T, valid in its first `projected_` columns
-  std::size_t projected_ = 0;
+  std::size_t projected_ = 0;  // the columns of T that are known
   std::vector<double> weights_, removed_;
   Projection projection_;
+
+ private:
+  std::vector<const double*> range_;
 };
 
 }  // namespace sympex::detail

@@ -22,6 +22,12 @@ class CostModel {
     return block_ * pairs * (is_split_ ? product_ + local_ : 2 * product_ + 30 * local_);
   }
 
+  /// Whether a split Lanczos basis is better computed twice than stored.
+  bool regenerating_pays(bool would_restart) const {
+    const double stored_blocks = would_restart ? 1.2 * std::max(block_, 2.0) : block_;
+    return block_ * (2 * product_ + local_ / 2) < stored_blocks * (product_ + local_);
+  }
+
   /// A basis with solves, after this many steps.
   double shifted(double steps, double solve) const {
     const double pairs = block_ * steps;

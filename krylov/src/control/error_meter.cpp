@@ -34,7 +34,7 @@ double ErrorMeter::rounding(const SmallFlow& flow, const Coordinates& c, const N
   const int best = norms[0] > 0 && is_split() ? 0 : 1;
   if (!(norms[best] > 0)) return epsilon;
 
-  Coordinates rate = projection_.matrix.topLeftCorner(size, size) * c.col(0);
+  Coordinates rate = projection_.matrix.times(c.col(0));
   if (projection_.in_pairs) rate = (Coordinates(size, 2) << c.col(1), -rate).finished();
   const double typical = time * projection_.norms(rate)[best] / norms[best];
   const double fastest = time * projection_.frequency_bound(size);

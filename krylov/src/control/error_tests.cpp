@@ -23,8 +23,9 @@ Reach ResidualTest::march(SeriesFlow& flow, double stride) const {
   const Index most_strides = 4 * projection_.size() + 100;
   double s = 0;
   for (Index count = 0; s < goal_.span && count < most_strides; ++count) {
+    const double clear = flow.clear_span();
     const double time = std::abs(goal_.t) * std::min(stride, goal_.span - s);
-    s = std::min(s + stride, goal_.span);
+    s = std::min(s + std::max(stride, clear), goal_.span);
     const Coordinates c = flow.at(s);
     const Norms norms = projection_.norms(c);
     largest = largest.max(norms);
@@ -45,11 +46,11 @@ Reach ResidualTest::march(SeriesFlow& flow, double stride) const {
 // Its slope is added, in case a stride ends where the residual passes through zero.
 Norms ResidualTest::residual(const Coordinates& c, double time) const {
   const Index ahead = projection_.matrix.rows() - projection_.size();
-  const auto coupling = projection_.matrix.bottomRows(ahead);
+  const ProjectedMatrix& matrix = projection_.matrix;
   Coordinates residual = Coordinates::Zero(projection_.matrix.rows(), c.cols());
   auto entries = residual.bottomRightCorner(ahead, 1);
-  entries = (coupling * c.col(0)).cwiseAbs();
-  if (projection_.in_pairs) entries += time / 16 * (coupling * c.col(1)).cwiseAbs();
+  entries = matrix.below_times(c.col(0)).cwiseAbs();
+  if (projection_.in_pairs) entries += time / 16 * matrix.below_times(c.col(1)).cwiseAbs();
   return projection_.norms(residual);
 }
 

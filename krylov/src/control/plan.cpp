@@ -3,25 +3,31 @@
 #include "bases/heks.hpp"
 #include "bases/orthogonal_basis.hpp"
 #include "bases/rational_pairs.hpp"
-#include "bases/split_basis.hpp"
+#include "bases/split_lanczos.hpp"
+#include "bases/split_rational.hpp"
 
 namespace sympex::detail {
-namespace {
 
-std::unique_ptr<Basis> make_basis(Family family, CountedOperator& hamiltonian) {
-  if (family == Family::split) return std::make_unique<SplitBasis>(hamiltonian);
-  if (family == Family::heks) return std::make_unique<Heks>(hamiltonian);
-  if (family == Family::pairs) return std::make_unique<RationalPairs>(hamiltonian);
+std::unique_ptr<Basis> BasisSlot::make_basis(CountedOperator& hamiltonian) {
+  if (family_ == Family::split) {
+    if (!split_memory_) split_memory_.emplace(hamiltonian.size() / 2);
+    if (has_solves_) return std::make_unique<SplitRational>(hamiltonian, *split_memory_);
+    return std::make_unique<SplitLanczos>(hamiltonian, *split_memory_);
+  }
+  split_memory_.reset();
+  if (family_ == Family::heks) return std::make_unique<Heks>(hamiltonian);
+  if (family_ == Family::pairs) return std::make_unique<RationalPairs>(hamiltonian);
   return std::make_unique<OrthogonalBasis>(hamiltonian);
 }
 
-}  // namespace
-
 Basis& BasisSlot::start(CountedOperator& hamiltonian, const Plan& plan, const Terms& terms) {
-  if (!basis_ || family_ != plan.family) {
+  const bool has_solves = plan.recipe.poles != Poles::products;
+  if (!basis_ || family_ != plan.family ||
+      (family_ == Family::split && has_solves_ != has_solves)) {
     basis_.reset();
-    basis_ = make_basis(plan.family, hamiltonian);
     family_ = plan.family;
+    has_solves_ = has_solves;
+    basis_ = make_basis(hamiltonian);
   }
   basis_->start(terms, plan.recipe);
   return *basis_;

@@ -21,7 +21,7 @@ Coordinates evaluate(MatrixFunction f, double t, const Projection& projection, I
         .reshaped(size, start.cols());
   }
   // cos(tH) is the top left block of exp [0 I; -t²H² 0], and for pairs H² = diag(-T, -T).
-  const Eigen::MatrixXd matrix = projection.matrix.topLeftCorner(size, size);
+  const Eigen::MatrixXd matrix = projection.matrix.dense(size);
   Eigen::MatrixXd generator = Eigen::MatrixXd::Zero(2 * size, 2 * size);
   if (projection.in_pairs) {
     generator.topRightCorner(size, size).setIdentity();
@@ -43,7 +43,9 @@ double distance(const Projection& projection, const Coordinates& c, const Coordi
 double cos_residual(const Projection& projection, const Coordinates& c, double t) {
   const Index ahead = projection.matrix.rows() - projection.size();
   Coordinates residual = Coordinates::Zero(projection.matrix.rows(), c.cols());
-  residual.bottomRows(ahead) = projection.matrix.bottomRows(ahead) * c;
+  for (Index half = 0; half < c.cols(); ++half) {
+    residual.col(half).tail(ahead) = projection.matrix.below_times(c.col(half));
+  }
   const double time = projection.in_pairs
                           ? std::min(t * t, std::abs(t) / projection.frequency_bound(c.rows()))
                           : std::abs(t);

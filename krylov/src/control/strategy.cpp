@@ -23,6 +23,10 @@ constexpr std::size_t small_space = 256;
 
 constexpr std::size_t longest_lanczos = 1280;
 
+// About what the last level of cache holds, and the room for states found ahead of their turn.
+constexpr double cheap_bytes = 64e6;
+constexpr std::size_t bytes_for_outputs = 128'000'000;
+
 }  // namespace
 
 Plan Strategy::choose(const Task& task) {
@@ -120,23 +124,47 @@ Plan Strategy::plan_for(KrylovMethod method, const Task& task) {
   return plan;
 }
 
-// A long Lanczos basis costs more to bring into memory, and to read for each output, than to
-// compute.
+// A long Lanczos basis can cost more to bring into memory and read back than to compute twice.
+// Without storage it also need not restart, after which a state from rest has two halves.
 void Strategy::save_memory(Plan& plan, const Task& task) {
-  constexpr double cheap_bytes = 64e6;
-  const double columns =
-      2 * static_cast<double>(task.halves) * costs(task).lanczos_pairs(radians(task));
-  const auto cheap_columns = cheap_bytes / static_cast<double>(column_bytes(plan.family, task));
-  if (takes_steps_ || columns < cheap_columns || !options_.substeps || options_.max_dimension != 0)
+  const CostModel model = costs(task);
+  const std::size_t column = column_bytes(plan.family, task);
+  const auto dimension_for = [&](double share) {
+    return 2 * static_cast<double>(task.halves) * model.lanczos_pairs(share * radians(task));
+  };
+  const double cheap = cheap_bytes / static_cast<double>(column);
+  if (takes_steps_ || dimension_for(1) < cheap || !options_.substeps ||
+      options_.max_dimension != 0) {
     return;
-  if (hamiltonian_.fusable_product() != nullptr && task.outputs < 4.5 &&
-      columns < longest_lanczos && plan.limit > 40 * task.halves) {
-    plan.recipe.regenerate = true;
-    plan.limit = longest_lanczos;
-  } else {
-    plan.limit = std::min(plan.limit,
-                          std::max(128 * task.halves, static_cast<std::size_t>(2 * cheap_columns)));
   }
+  const bool has_room = plan.limit > 48 * task.halves;
+  plan.limit =
+      std::min(plan.limit, std::max(128 * task.halves, static_cast<std::size_t>(2 * cheap)));
+
+  const std::size_t states = std::min(bytes_for_outputs, options_.max_memory / 3) / (4 * column);
+  const std::size_t outputs = task.knows_outputs ? std::clamp<std::size_t>(states, 1, 64) : 1;
+  const double dimension =
+      dimension_for(std::min(1.0, static_cast<double>(outputs) / task.outputs));
+  const bool would_restart = dimension > static_cast<double>(plan.limit);
+  if (hamiltonian_.stored_stiffness() == nullptr || !has_room || dimension < cheap ||
+      !model.regenerating_pays(would_restart)) {
+    return;
+  }
+  plan.recipe.regenerate = true;
+  plan.outputs_at_once = outputs;
+  // The work on the projection grows as the square of its size.
+  plan.limit = std::max(longest_lanczos, hamiltonian_.global_size() / 2);
+}
+
+std::size_t Strategy::outputs_at_once(const Plan& plan, const Task& task,
+                                      std::size_t dimension) const {
+  if (plan.family != Family::split || plan.recipe.regenerate || !task.knows_outputs) {
+    return plan.outputs_at_once;
+  }
+  // A state takes the room of four columns. The early ones may add a quarter to the basis.
+  const std::size_t room = options_.max_memory / column_bytes(plan.family, task);
+  const std::size_t spare = std::min(dimension / 4, room - std::min(room, dimension));
+  return std::min<std::size_t>(1 + spare / 4, 8);
 }
 
 void Strategy::attach_solver(Plan& plan, const Task& task) {

@@ -31,6 +31,9 @@ class Strategy {
   /// for the same task may differ.
   bool learn(const Plan& plan, const Task& task, std::size_t dimension, double reached);
 
+  /// How many results to find in one pass over the plan's basis of this dimension.
+  std::size_t outputs_at_once(const Plan& plan, const Task& task, std::size_t dimension) const;
+
  private:
   KrylovMethod cheapest_method(const Task& task);
   Plan plan_for(KrylovMethod method, const Task& task);

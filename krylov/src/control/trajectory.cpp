@@ -9,8 +9,17 @@
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {
+namespace {
 
-void Trajectory::start(double t, const Terms& terms, const Budget& budget) {
+bool is_in_range(const Coordinates& c) {
+  return c.allFinite() && c.cwiseAbs().maxCoeff() < 1e290;
+}
+
+}  // namespace
+
+void Trajectory::start(double t, const Terms& terms, const Budget& budget,
+                       Readings::Timetable timetable) {
+  readings_.start(std::move(timetable));
   t_ = t;
   budget_ = budget;
   for (std::size_t k = 0; k < term_count; ++k) {
@@ -30,7 +39,11 @@ void Trajectory::state_at(double s, View y) {
     begin_segment();
   }
   last_read_ = s;
-  evaluate(s - begin_, y);
+  if (readings_.find(s).empty() && (outputs_at_once_ > 1 || regenerates_)) {
+    evaluate_ahead(s, y);
+  } else {
+    evaluate(s, y);
+  }
   if (unit_ == 1) return;
   kernels::update(y, unit_, {});
   const bool is_finite = std::all_of(y.begin(), y.end(), [](double x) { return std::isfinite(x); });
@@ -58,6 +71,7 @@ Task Trajectory::prepare_terms() {
 
   Task task{Task::Kind::flow, std::abs(t_) * (1 - begin_), 0, 0};
   task.outputs = (1 - begin_) / (wanted_ - last_read_);
+  task.knows_outputs = readings_.are_known();
   for (std::size_t k = 0; k < term_count; ++k) {
     const std::size_t halves = (sizes[2 * k] > 0 ? 1 : 0) + (sizes[2 * k + 1] > 0 ? 1 : 0);
     if (halves == 0) terms_[k] = {};
@@ -72,7 +86,9 @@ Task Trajectory::prepare_terms() {
 void Trajectory::begin_segment() {
   has_segment_ = true;
   piece_count_ = 0;
-  is_increment_ = false;
+  is_increment_ = regenerates_ = false;
+  outputs_at_once_ = 1;
+  readings_.forget_states();
   const Task task = prepare_terms();
   end_ = 1;
   if (task.terms == 0) return;
@@ -103,7 +119,13 @@ void Trajectory::begin_segment() {
 
 double Trajectory::build_pieces(const Plan& plan, const Task& task) {
   piece_count_ = 0;
-  Goal goal{t_, 1 - begin_, budget_.error, budget_.allowance, budget_.noise_growth, budget_.polish};
+  end_ = 1;
+  if (plan.recipe.regenerate) {
+    const std::vector<double> later = readings_.after(wanted_, plan.outputs_at_once - 1);
+    end_ = later.empty() ? wanted_ : later.back();
+  }
+  Goal goal{
+      t_, end_ - begin_, budget_.error, budget_.allowance, budget_.noise_growth, budget_.polish};
   precedent_ = find_precedent(plan, task);
   goal.earliest = std::max(wanted_ - begin_, 1e-9);
   // One basis for x' = Hx + b is cheaper than two, and conserves that system's energy.
@@ -181,7 +203,7 @@ std::size_t Trajectory::find_precedent(const Plan& plan, const Task& task) {
 }
 
 void Trajectory::accept_segment(const Plan& plan, const Task& task, double span) {
-  if (span < 1 - begin_) end_ = begin_ + span;
+  if (span < end_ - begin_) end_ = begin_ + span;
   std::size_t dimension = 0;
   for (std::size_t i = 0; i < piece_count_; ++i) {
     Basis& basis = pieces_[i].slot.get();
@@ -202,6 +224,8 @@ void Trajectory::accept_segment(const Plan& plan, const Task& task, double span)
     dimension = std::max(dimension, basis.dimension());
     precedents_[precedent_].dimension = dimension - (had_room ? basis.stride() : 0);
   }
+  regenerates_ = plan.recipe.regenerate;
+  outputs_at_once_ = strategy_.outputs_at_once(plan, task, dimension);
   strategy_.learn(plan, task, dimension, end_ == 1 ? task.time : std::abs(t_) * span);
 }
 
@@ -209,7 +233,7 @@ void Trajectory::accept_segment(const Plan& plan, const Task& task, double span)
 void Trajectory::end_segment() {
   const double span = end_ - begin_;
   next_state_.resize(hamiltonian_.size());
-  evaluate(span, next_state_);
+  evaluate(end_, next_state_);
   storage_[0].swap(next_state_);
   terms_[0] = storage_[0];
   for (std::size_t k = 1; k < term_count; ++k) {
@@ -226,15 +250,36 @@ void Trajectory::end_segment() {
 }
 
 void Trajectory::evaluate(double s, View y) {
+  if (const ConstView known = readings_.find(s); !known.empty()) return kernels::copy(known, y);
   if (piece_count_ == 0) kernels::update(y, 0, {});
   if (piece_count_ > 1) scratch_.resize(y.size());
   for (std::size_t i = 0; i < piece_count_; ++i) {
-    const Coordinates c = pieces_[i].reach.flow->at(s);
-    if (!(c.allFinite() && c.cwiseAbs().maxCoeff() < 1e290)) throw_overflow(begin_ + s);
+    const Coordinates c = pieces_[i].reach.flow->at(s - begin_);
+    if (!is_in_range(c)) throw_overflow(s);
     pieces_[i].slot.get().combine(c, i == 0 ? y : View(scratch_));
     if (i > 0) kernels::update(y, 1, {{1, scratch_}});
   }
   if (is_increment_) kernels::update(y, 1, {{1, terms_[0]}});
+}
+
+// One pass over a split basis gives the coming states too, and the start of the next segment.
+void Trajectory::evaluate_ahead(double s, View y) {
+  SmallFlow& flow = *pieces_[0].reach.flow;
+  std::vector<Coordinates> c{flow.at(s - begin_)};
+  if (!is_in_range(c[0])) throw_overflow(s);
+  std::vector<double> coming = readings_.after(s, outputs_at_once_ - 1);
+  coming.erase(std::upper_bound(coming.begin(), coming.end(), end_), coming.end());
+  if (regenerates_ && end_ < 1 && (coming.empty() || coming.back() < end_)) coming.push_back(end_);
+
+  std::vector<View> states{y};
+  readings_.forget_states();
+  for (const double later : coming) {
+    Coordinates next = flow.at(later - begin_);
+    if (!is_in_range(next)) break;
+    c.push_back(std::move(next));
+    states.push_back(readings_.add_state(later));
+  }
+  pieces_[0].slot.get().combine_all(c, states);
 }
 
 void Trajectory::throw_unreachable(const Plan& plan) const {

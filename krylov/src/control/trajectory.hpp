@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "control/convergence.hpp"
+#include "control/readings.hpp"
 #include "control/strategy.hpp"
 
 namespace sympex::detail {
@@ -20,10 +21,14 @@ struct Budget {
 class Trajectory {
  public:
   Trajectory(CountedOperator& hamiltonian, Strategy& strategy, const KrylovOptions& options)
-      : hamiltonian_(hamiltonian), strategy_(strategy), options_(options) {}
+      : hamiltonian_(hamiltonian),
+        strategy_(strategy),
+        options_(options),
+        readings_(hamiltonian.size()) {}
 
   /// Copies the terms. Throws InputError if one is not finite.
-  void start(double t, const Terms& terms, const Budget& budget);
+  void start(double t, const Terms& terms, const Budget& budget,
+             Readings::Timetable timetable = {});
 
   /// For s in ascending order.
   void state_at(double s, View y);
@@ -55,6 +60,7 @@ class Trajectory {
   void accept_segment(const Plan& plan, const Task& task, double span);
   void end_segment();
   void evaluate(double s, View y);
+  void evaluate_ahead(double s, View y);
   [[noreturn]] void throw_unreachable(const Plan& plan) const;
   [[noreturn]] void throw_overflow(double s) const;
 
@@ -71,6 +77,10 @@ class Trajectory {
   double last_read_ = 0;
   double wanted_ = 0;  // the first s to be read from this segment or a later one
   bool has_segment_ = false;
+
+  Readings readings_;
+  std::size_t outputs_at_once_ = 1;
+  bool regenerates_ = false;
 
   std::array<Piece, term_count> pieces_;
   std::size_t piece_count_ = 0;

@@ -107,8 +107,7 @@ template <std::size_t Count>
       combination.at(i + pack_size, odd);
     }
     even += odd;
-    product =
-        ((even[0] + even[4]) + (even[2] + even[6])) + ((even[1] + even[5]) + (even[3] + even[7]));
+    product = sum_of(even);
   }
   for (; i < end; ++i) combination.at(i, product);
   return product;
@@ -167,7 +166,7 @@ SYMPEX_VECTORIZED void multiply_range(const double* factors, const double* x, do
 
 void inner_products(Arrays columns, Arrays vectors, std::size_t length, View products) {
   std::fill(products.begin(), products.end(), 0.0);
-  const std::size_t parts = threads_for(length * (columns.size() + vectors.size()));
+  const std::size_t parts = threads_for(length, columns.size() + vectors.size());
   if (parts == 1) return add_all_products(columns, vectors, 0, length, products.data());
   const std::size_t stride = products.size() + 8;  // keeps threads off each other's cache lines
   std::vector<double> sums(parts * stride);
@@ -181,7 +180,7 @@ void inner_products(Arrays columns, Arrays vectors, std::size_t length, View pro
 
 double combine(Arrays columns, ConstView weights, double keep, Span<double* const> outputs,
                std::size_t length, const double* partner) {
-  return sum_over_parts(length, threads_for(length * (columns.size() + outputs.size())),
+  return sum_over_parts(length, threads_for(length, columns.size() + outputs.size()),
                         [&](std::size_t begin, std::size_t end) {
                           return add_all_columns(columns, weights.data(), keep, outputs, partner,
                                                  begin, end);
@@ -202,7 +201,7 @@ void update(View y, double keep, std::initializer_list<Term> terms) {
 
 void copy(ConstView x, View y) {
   if (x.data() == y.data()) return;
-  for_each_part(x.size(), threads_for(2 * x.size()),
+  for_each_part(x.size(), threads_for(x.size()),
                 [&](std::size_t, std::size_t begin, std::size_t end) {
                   std::copy(x.data() + begin, x.data() + end, y.data() + begin);
                 });
@@ -221,7 +220,7 @@ double sum_of_magnitudes(ConstView x) {
 }
 
 void multiply(ConstView factors, ConstView x, View y) {
-  for_each_part(x.size(), threads_for(3 * x.size()),
+  for_each_part(x.size(), threads_for(x.size()),
                 [&](std::size_t, std::size_t begin, std::size_t end) {
                   multiply_range(factors.data(), x.data(), y.data(), begin, end);
                 });

@@ -21,12 +21,14 @@
 
 namespace sympex::kernels {
 
-/// How many threads a sweep over this many values is worth. Waking one costs microseconds.
-inline std::size_t threads_for([[maybe_unused]] std::size_t values) {
+/// How many threads a sweep over some arrays of this length is worth. Short of much work, that
+/// depends on the length alone, so that each thread finds its rows in its own cache.
+inline std::size_t threads_for([[maybe_unused]] std::size_t length,
+                               [[maybe_unused]] std::size_t arrays = 1) {
 #ifdef _OPENMP
-  constexpr std::size_t values_per_thread = 100'000;
-  if (values >= 2 * values_per_thread && !omp_in_parallel()) {
-    return std::min(static_cast<std::size_t>(omp_get_max_threads()), values / values_per_thread);
+  const std::size_t worth = std::max(length / 16'000, length * arrays / 200'000);
+  if (worth > 1 && !omp_in_parallel()) {
+    return std::min(static_cast<std::size_t>(omp_get_max_threads()), worth);
   }
 #endif
   return 1;

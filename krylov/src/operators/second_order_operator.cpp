@@ -41,6 +41,10 @@ class Mass {
   bool is_identity() const { return diagonal_.empty(); }
   bool is_diagonal() const { return !consistent_; }
   double diagonal(std::size_t i) const { return is_identity() ? 1.0 : diagonal_[i]; }
+  const double* diagonal() const { return is_identity() ? nullptr : diagonal_.data(); }
+  const double* inverse_diagonal() const {
+    return is_identity() ? nullptr : inverse_diagonal_.data();
+  }
 
   SparseMatrix matrix() const {
     if (consistent_) return consistent_->matrix();
@@ -94,6 +98,9 @@ class SparseSecondOrderOperator : public SecondOrderOperator, public detail::Sto
   void apply_mass(ConstView x, View y) const override { mass_.apply(x, y); }
   void solve_mass(View x) const override { mass_.solve(x); }
   const kernels::MatrixProduct& stiffness() const override { return stiffness_; }
+  bool has_diagonal_mass() const override { return mass_.is_diagonal(); }
+  const double* masses() const override { return mass_.diagonal(); }
+  const double* inverse_masses() const override { return mass_.inverse_diagonal(); }
   bool has_unit_mass() const override { return mass_.is_identity(); }
   double spectral_bound() const override { return spectral_bound_; }
   double growth_bound() const override { return growth_bound_; }

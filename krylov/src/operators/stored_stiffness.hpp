@@ -9,6 +9,11 @@ class StoredStiffness {
  public:
   virtual ~StoredStiffness() = default;
   virtual const kernels::MatrixProduct& stiffness() const = 0;
+  virtual bool has_diagonal_mass() const = 0;
+
+  /// The diagonal of M, and its reciprocals. Null for the identity.
+  virtual const double* masses() const = 0;
+  virtual const double* inverse_masses() const = 0;
 };
 
 }  // namespace sympex::detail

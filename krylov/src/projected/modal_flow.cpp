@@ -35,9 +35,8 @@ Stumpff stumpff(double x) {
 }  // namespace
 
 ModalFlow::ModalFlow(const Projection& projection, Index size, double t, double span)
-    : modes_(
-          symmetric_modes(projection.matrix.topLeftCorner(size, size), 1 / (t * t * span * span))),
-      diagonal_(projection.matrix.diagonal().head(size).cwiseAbs()),
+    : modes_(symmetric_modes(projection.matrix.dense(size), 1 / (t * t * span * span))),
+      diagonal_(projection.matrix.dense(size).diagonal().cwiseAbs()),
       t_(t) {
   for (std::size_t k = 0; k < term_count; ++k) {
     if (projection.start[k].size() == 0) continue;

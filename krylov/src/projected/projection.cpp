@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "projected/dense.hpp"
-
 namespace sympex::detail {
 namespace {
 
@@ -14,6 +12,14 @@ double root_of_form(const Eigen::MatrixXd& form, const Coordinates& c) {
 }
 
 }  // namespace
+
+Index rows_in_use(const Coordinates& c) {
+  const Eigen::Array<double, 1, 2> negligible =
+      epsilon * epsilon * c.cwiseAbs().colwise().maxCoeff();
+  Index rows = c.rows();
+  while (rows > 1 && (c.row(rows - 1).array().abs() <= negligible).all()) --rows;
+  return rows;
+}
 
 Norms Projection::norms(const Coordinates& c) const {
   Norms found(0, c.col(0).norm());
@@ -26,7 +32,7 @@ Norms Projection::norms(const Coordinates& c) const {
   } else if (in_pairs && is_symmetric) {
     const Index m = std::min(c.rows(), size());
     const auto position = c.col(0).head(m);
-    const double elastic = position.dot(matrix.topLeftCorner(m, m) * position);
+    const double elastic = position.dot(matrix.times(position));
     found[0] = std::sqrt(std::abs(elastic) + c.col(1).squaredNorm());
   }
   return found;
@@ -45,23 +51,20 @@ double Projection::defect_for(const Coordinates& c) const {
 }
 
 double Projection::frequency_bound(Index size) const {
-  const double norm = matrix.topLeftCorner(size, size).cwiseAbs().colwise().sum().maxCoeff();
+  const double norm = matrix.norm(size);
   return in_pairs ? std::sqrt(norm) : norm;
 }
 
 bool Projection::may_grow(double rate) const {
   if (!in_pairs) return energy.size() == 0;
-  if (!is_symmetric) return true;
-  Eigen::MatrixXd shifted = matrix.topRows(size());
-  shifted.diagonal().array() += rate * rate + 100 * epsilon * shifted.diagonal().maxCoeff();
-  return !factor_cholesky(shifted);
+  return !is_symmetric || !matrix.is_definite(size(), 1, rate * rate);
 }
 
 Eigen::MatrixXd Projection::first_order(Index size) const {
-  if (!in_pairs) return matrix.topLeftCorner(size, size);
+  if (!in_pairs) return matrix.dense(size);
   Eigen::MatrixXd full = Eigen::MatrixXd::Zero(2 * size, 2 * size);
   full.topRightCorner(size, size).setIdentity();
-  full.bottomLeftCorner(size, size) = -matrix.topLeftCorner(size, size);
+  full.bottomLeftCorner(size, size) = -matrix.dense(size);
   return full;
 }
 

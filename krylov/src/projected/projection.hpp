@@ -4,9 +4,9 @@
 #include <array>
 #include <limits>
 
-namespace sympex::detail {
+#include "projected/projected_matrix.hpp"
 
-using Eigen::Index;
+namespace sympex::detail {
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double infinity = std::numeric_limits<double>::infinity();
@@ -27,6 +27,9 @@ inline Coordinates resized(const Coordinates& c, Index rows) {
   return result;
 }
 
+/// The number of rows, at least 1, after which the coordinates of pairs are far below rounding.
+Index rows_in_use(const Coordinates& c);
+
 /// The two measures of a vector: its energy norm, or 0 where there is none, and a weighted 2-norm
 /// that also sees rigid-body displacement. Neither depends on the units.
 using Norms = Eigen::Array2d;
@@ -35,7 +38,7 @@ using Norms = Eigen::Array2d;
 struct Projection {
   /// For pairs, the T of the projected matrix [0 I; -T 0]; else the projected matrix itself.
   /// Rows below the square part couple to vectors that only look ahead: they give the residual.
-  Eigen::MatrixXd matrix;
+  ProjectedMatrix matrix;
   bool in_pairs = true;
 
   /// The energy has one sign on the span of the w, so T is symmetric.

@@ -10,6 +10,9 @@ namespace {
 // cancel.
 constexpr double radians_per_stride = 3;
 
+constexpr double strides_in_shortest_leap = 4;
+constexpr Index columns_worth_leaps = 48;
+
 SYMPEX_VECTORIZED void add_product(const double* a, const double* b, double* y, Index length) {
 #pragma omp simd
   for (Index i = 0; i < length; ++i) y[i] += a[i] * b[i];
@@ -18,14 +21,13 @@ SYMPEX_VECTORIZED void add_product(const double* a, const double* b, double* y, 
 }  // namespace
 
 SeriesFlow::SeriesFlow(const Projection& projection, Index size, double t)
-    : in_pairs_(projection.in_pairs),
+    : diagonals_(projection.matrix.diagonals(size)),
+      in_pairs_(projection.in_pairs),
       t_(t),
       stride_(radians_per_stride / std::abs(t * projection.frequency_bound(size))) {
-  const auto matrix = projection.matrix.topLeftCorner(size, size);
-  for (Index offset = 1 - size; offset < size; ++offset) {
-    if ((matrix.diagonal(offset).array() == 0).all()) continue;
-    diagonals_.push_back(
-        {std::max<Index>(-offset, 0), std::max<Index>(offset, 0), matrix.diagonal(offset)});
+  if (projection.matrix.is_band() && size >= columns_worth_leaps &&
+      strides_in_shortest_leap * stride_ < 1) {
+    leap_.emplace(projection.matrix, size, t);
   }
   for (std::size_t k = 0; k < term_count; ++k) {
     if (projection.start[k].size() != 0) start_[k] = resized(projection.start[k], size);
@@ -36,7 +38,7 @@ SeriesFlow::SeriesFlow(const Projection& projection, Index size, double t)
 
 void SeriesFlow::multiply(const double* x, double* y) const {
   std::fill_n(y, current_.rows(), 0.0);
-  for (const Diagonal& diagonal : diagonals_) {
+  for (const auto& diagonal : diagonals_) {
     add_product(diagonal.values.data(), x + diagonal.column, y + diagonal.row,
                 diagonal.values.size());
   }
@@ -48,11 +50,34 @@ Coordinates SeriesFlow::at(double s) {
     current_ = start_[0];
   }
   while (position_ < s) {
-    const double next = std::min(s, position_ + stride_);
-    advance(next - position_);
+    const bool leaps =
+        leap_ && std::min(s - position_, leap_->longest()) > strides_in_shortest_leap * stride_;
+    const double next = std::min(s, position_ + (leaps ? leap_->longest() : stride_));
+    leaps ? leap(next - position_) : advance(next - position_);
     position_ = next;
   }
   return current_;
+}
+
+double SeriesFlow::clear_span() const {
+  if (!leap_) return 0;
+  const double span = leap_->clear_span(std::max<Index>(rows_in_use(current_), 2 * term_count));
+  return span > strides_in_shortest_leap * stride_ ? span : 0;
+}
+
+void SeriesFlow::leap(double length) {
+  std::array<Coordinates, term_count> terms{current_};
+  for (std::size_t j = 1; j < term_count; ++j) {
+    double weight = 1;
+    for (std::size_t k = j; k < term_count; ++k) {
+      if (start_[k].size() != 0) {
+        if (terms[j].size() == 0) terms[j].setZero(current_.rows(), 2);
+        terms[j] += weight * start_[k];
+      }
+      weight *= position_ / static_cast<double>(k - j + 1);
+    }
+  }
+  current_ = (*leap_)(terms, length);
 }
 
 void SeriesFlow::advance(double length) {

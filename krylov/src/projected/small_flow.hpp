@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include "projected/chebyshev_leap.hpp"
 #include "projected/dense.hpp"
 #include "projected/projection.hpp"
 
@@ -23,27 +25,26 @@ std::unique_ptr<SmallFlow> make_small_flow(const Projection& projection, Index s
                                            double span);
 
 /// By Taylor series in short strides: cheap where tHₘ is small or banded, and where the values of s
-/// come in ascending order.
+/// come in ascending order. With a symmetric band it leaps over longer distances.
 class SeriesFlow : public SmallFlow {
  public:
   SeriesFlow(const Projection& projection, Index size, double t);
 
   Coordinates at(double s) override;
 
-  /// The longest advance in s that one series makes.
+  /// The longest advance in s that one Taylor series makes.
   double stride() const { return stride_; }
+
+  /// A leap from the last s that is sure to leave no residual, or 0 if none is worth it.
+  double clear_span() const;
 
  private:
   void multiply(const double* x, double* y) const;
   void advance(double length);
+  void leap(double length);
 
-  struct Diagonal {
-    Index row;  // of its first entry
-    Index column;
-    Eigen::VectorXd values;
-  };
-
-  std::vector<Diagonal> diagonals_;
+  std::vector<ProjectedMatrix::Diagonal> diagonals_;
+  std::optional<ChebyshevLeap> leap_;
   std::array<Coordinates, term_count> start_;
   bool in_pairs_;
   double t_;

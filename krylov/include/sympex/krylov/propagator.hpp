@@ -39,6 +39,13 @@ class Propagator {
   /// Any other call ends it.
   void start(ConstView x, ConstView b, double end);
 
+  /// times(k) is the k-th time that will be read, from k = 0, and `end` for every k past the last.
+  using Times = std::function<double(std::size_t)>;
+
+  /// The same with the times told in advance, so that one pass over a basis can serve many of them.
+  /// Others may still be read.
+  void start(ConstView x, ConstView b, double end, const Times& times);
+
   /// y = x(t), for times in order from 0 to `end`. A basis serves for as long as it stays accurate.
   /// The estimate in the report is for all of [0, t]; where growing modes or rounding push it past
   /// the tolerance, the caller decides what to do.

@@ -19,6 +19,10 @@ void inner_products(Arrays columns, Arrays vectors, std::size_t length, View pro
 double combine(Arrays columns, ConstView weights, double keep, Span<double* const> outputs,
                std::size_t length, const double* partner = nullptr);
 
+/// The same for the two halves of each state, with k at least 1: the weights for q come first, then
+/// those for p. The states are added to if `keeps`, and else overwritten.
+void combine_states(Arrays columns, ConstView weights, bool keeps, Span<const View> states);
+
 struct Term {
   double weight;
   ConstView vector;

@@ -1,0 +1,35 @@
+#include "kernels/row_update.hpp"
+
+#include "kernels/parallel.hpp"
+
+namespace sympex::kernels {
+namespace {
+
+// Backwards, as the sweep before it has left the last rows in cache, and the next needs the first.
+SYMPEX_VECTORIZED double update_range(RowUpdate update, double* y, std::size_t begin,
+                                      std::size_t end) {
+  constexpr std::size_t stride = packs_at_once * pack_size;
+  double product = 0;
+  while ((end - begin) % stride != 0) {
+    double v = y[--end];
+    update.at<1>(end, &v, y, &product);
+  }
+  Pack v[packs_at_once], products[packs_at_once]{};
+  while (end > begin) {
+    end -= stride;
+    SYMPEX_FOR_EACH(u, packs_at_once) load(v[u], y + end + u * pack_size);
+    update.at<packs_at_once>(end, v, y, products);
+  }
+  SYMPEX_FOR_EACH(u, packs_at_once) product += sum_of(products[u]);
+  return product;
+}
+
+}  // namespace
+
+double update_rows(const RowUpdate& update, View y) {
+  return sum_over_parts(y.size(), threads_for(y.size()), [&](std::size_t begin, std::size_t end) {
+    return update_range(update, y.data(), begin, end);
+  });
+}
+
+}  // namespace sympex::kernels
