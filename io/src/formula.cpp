@@ -12,6 +12,7 @@
 #include "spelling.hpp"
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex {
@@ -162,8 +163,9 @@ std::vector<std::string> Sites::variables() const {
 class Formula::Compiled {
  public:
   Compiled(const std::string& text, std::vector<std::string> variables, std::string origin)
-      : names(std::move(variables)), point(names.size()), origin_(std::move(origin)) {
-    origin_ += message(origin_.empty() ? "" : ": ", '"', detail::excerpt(text), '"');
+      : names(std::move(variables)), text_(text), origin_(std::move(origin)) {
+    point.reserve(names.size() + 16);  // keeps other threads' variables off its cache line
+    point.resize(names.size());
     try {
       define_language(parser_);
       for (std::size_t k = 0; k < names.size(); ++k) parser_.DefineVar(names[k], &point[k]);
@@ -185,8 +187,29 @@ class Formula::Compiled {
   }
 
   [[noreturn]] void fail(const std::string& cause) const {
-    throw InputError(message(origin_, ": ", cause));
+    throw InputError(message(title(), ": ", cause));
   }
+
+  bool uses(std::string_view variable) const {
+    return std::count(used.begin(), used.end(), variable) > 0;
+  }
+
+  /// At the sites from number `first` on.
+  void sample(const Sites& sites, std::size_t first, View values, double t) {
+    point.back() = t;
+    if (!sites.axes.empty()) return sample_grid(sites.axes, first, values);
+    for (std::size_t k = 0; k < values.size(); ++k) {
+      point[0] = static_cast<double>(first + k + 1);
+      values[k] = value();
+    }
+  }
+
+  /// A parser serves one thread at a time. Copy 0 is this one.
+  void make_copies(std::size_t count) {
+    while (copies_.size() + 1 < count)
+      copies_.push_back(std::make_unique<Compiled>(text_, names, origin_));
+  }
+  Compiled& copy(std::size_t number) { return number == 0 ? *this : *copies_[number - 1]; }
 
   std::vector<std::string> names;
   std::vector<std::string> used;
@@ -194,24 +217,55 @@ class Formula::Compiled {
   std::mutex mutex;
 
  private:
+  // One line along the last axis at a time.
+  void sample_grid(const std::vector<std::vector<double>>& axes, std::size_t first, View values) {
+    const std::size_t last = axes.size() - 1;
+    const std::vector<double>& line = axes[last];
+    const bool varies_along_line = uses(names[last]);
+    for (std::size_t done = 0; done < values.size();) {
+      std::size_t rest = first + done;
+      const std::size_t start = rest % line.size();
+      for (std::size_t axis = last + 1; axis-- > 0;) {
+        point[axis] = axes[axis][rest % axes[axis].size()];
+        rest /= axes[axis].size();
+      }
+      const View part(&values[done], std::min(line.size() - start, values.size() - done));
+      if (varies_along_line) {
+        for (std::size_t k = 0; k < part.size(); ++k) {
+          point[last] = line[start + k];
+          part[k] = value();
+        }
+      } else {
+        std::fill(part.begin(), part.end(), value());
+      }
+      done += part.size();
+    }
+  }
+
+  std::string title() const {
+    return message(origin_, origin_.empty() ? "" : ": ", '"', detail::excerpt(text_), '"');
+  }
+
   [[noreturn]] void fail_at_point(double result) const {
     std::vector<std::string> coordinates;
     for (std::size_t k = 0; k < names.size(); ++k) {
       coordinates.push_back(message(names[k], " = ", std::setprecision(10), point[k]));
     }
-    throw InputError(message(origin_, " is not finite (", std::isnan(result) ? "NaN" : "infinite",
+    throw InputError(message(title(), " is not finite (", std::isnan(result) ? "NaN" : "infinite",
                              used.empty() ? ")" : ") at " + detail::joined(coordinates)));
   }
 
+  std::string text_;
   std::string origin_;
   mu::Parser parser_;
+  std::vector<std::unique_ptr<Compiled>> copies_;
 };
 
 Formula::Formula(const std::string& text, std::vector<std::string> variables, std::string origin)
     : compiled_(std::make_shared<Compiled>(text, std::move(variables), std::move(origin))) {}
 
 bool Formula::uses(std::string_view variable) const {
-  return std::count(compiled_->used.begin(), compiled_->used.end(), variable) > 0;
+  return compiled_->uses(variable);
 }
 
 bool Formula::is_constant() const {
@@ -228,42 +282,20 @@ double Formula::operator()(std::initializer_list<double> point) const {
 }
 
 void Formula::sample(const Sites& sites, View values, double t) const {
-  std::vector<double>& point = compiled_->point;
-  const std::size_t last = std::max<std::size_t>(sites.axes.size(), 1) - 1;
-  if (values.size() != sites.size() || point.size() <= last || point.size() > last + 2) {
+  const std::size_t variables = compiled_->point.size();
+  const std::size_t axes = std::max<std::size_t>(sites.axes.size(), 1);
+  if (values.size() != sites.size() || variables < axes || variables > axes + 1) {
     compiled_->fail("its variables or the number of values do not match the sites");
   }
+  constexpr std::size_t sweeps_as_slow = 24;
+  const std::size_t parts = is_constant() ? 1 : kernels::threads_for(values.size(), sweeps_as_slow);
   const std::lock_guard lock(compiled_->mutex);
-  point.back() = t;
-  if (sites.axes.empty()) {
-    for (std::size_t k = 0; k < values.size(); ++k) {
-      point[0] = static_cast<double>(sites.begin + k + 1);
-      values[k] = compiled_->value();
-    }
-    return;
-  }
-
-  // One line along the last axis at a time.
-  const std::vector<double>& line = sites.axes[last];
-  const bool varies_along_line = uses(compiled_->names[last]);
-  for (std::size_t done = 0; done < values.size();) {
-    std::size_t rest = sites.begin + done;
-    const std::size_t first = rest % line.size();
-    for (std::size_t axis = last + 1; axis-- > 0;) {
-      point[axis] = sites.axes[axis][rest % sites.axes[axis].size()];
-      rest /= sites.axes[axis].size();
-    }
-    const View part(&values[done], std::min(line.size() - first, values.size() - done));
-    if (varies_along_line) {
-      for (std::size_t k = 0; k < part.size(); ++k) {
-        point[last] = line[first + k];
-        part[k] = compiled_->value();
-      }
-    } else {
-      std::fill(part.begin(), part.end(), compiled_->value());
-    }
-    done += part.size();
-  }
+  compiled_->make_copies(parts);
+  kernels::for_each_part(values.size(), parts,
+                         [&](std::size_t part, std::size_t begin, std::size_t end) {
+                           compiled_->copy(part).sample(sites, sites.begin + begin,
+                                                        {values.data() + begin, end - begin}, t);
+                         });
 }
 
 }  // namespace sympex

@@ -5,6 +5,8 @@
 
 #include <memory>
 
+#include "sympex/krylov/detail/parallel.hpp"
+
 namespace sympex::detail {
 
 void prepare_pages(void* memory, std::size_t bytes) {
@@ -16,7 +18,11 @@ void prepare_pages(void* memory, std::size_t bytes) {
   madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
 #ifdef MADV_POPULATE_WRITE
-  madvise(memory, bytes, MADV_POPULATE_WRITE);
+  kernels::for_each_part(bytes / page, kernels::threads_for(bytes / 64),
+                         [&](std::size_t, std::size_t begin, std::size_t end) {
+                           madvise(static_cast<char*>(memory) + begin * page, (end - begin) * page,
+                                   MADV_POPULATE_WRITE);
+                         });
 #endif
 }
 

@@ -4,20 +4,18 @@
 
 #include "large_vector.hpp"
 #include "sympex/io/detail/limits.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::detail {
 namespace {
 
 constexpr std::size_t most_axes = 3;
 
-// Writes the rows of a matrix in place, from entries that arrive nearly in order.
+// Writes rows of a matrix in place, from entries that arrive nearly in order.
 class RowWriter {
  public:
-  RowWriter(SparseMatrix& matrix, std::size_t capacity) : matrix_(matrix) {
-    matrix.row_start = large_vector<int>(matrix.rows + 1);
-    matrix.column_index = large_vector<int>(capacity);
-    matrix.values = large_vector<double>(capacity);
-  }
+  RowWriter(SparseMatrix& matrix, std::size_t first_row, std::size_t first_entry)
+      : matrix_(matrix), row_(first_row), start_(first_entry), end_(first_entry) {}
 
   void add(std::size_t column, double value) {
     const auto index = static_cast<int>(column);
@@ -43,16 +41,11 @@ class RowWriter {
     matrix_.row_start[++row_] = static_cast<int>(end_);
   }
 
-  void finish() {
-    matrix_.column_index.resize(end_);
-    matrix_.values.resize(end_);
-  }
-
  private:
   SparseMatrix& matrix_;
-  std::size_t row_ = 0;
-  std::size_t start_ = 0;
-  std::size_t end_ = 0;
+  std::size_t row_;
+  std::size_t start_;
+  std::size_t end_;
 };
 
 // Where the current site lies on one axis.
@@ -62,10 +55,8 @@ struct Cursor {
   std::size_t link;  // The one before the site.
 };
 
-}  // namespace
-
-LatticeStiffness assemble_stiffness(const std::vector<LatticeAxis>& axes,
-                                    const Coefficients& onsite, Rows rows) {
+void write_rows(const std::vector<LatticeAxis>& axes, const Coefficients& onsite, Rows rows,
+                RowWriter writer, double* row_sums) {
   const std::size_t count = axes.size();
   std::array<Cursor, most_axes> cursors{};
   std::size_t sites = 1;
@@ -73,12 +64,6 @@ LatticeStiffness assemble_stiffness(const std::vector<LatticeAxis>& axes,
     cursors.at(a) = {sites, rows.begin / sites % axes[a].sites,
                      link_before(rows.begin, axes[a].sites, sites)};
   }
-
-  LatticeStiffness result;
-  result.matrix.rows = rows.size();
-  result.matrix.columns = sites;
-  result.row_sums = large_vector<double>(rows.size());
-  RowWriter writer(result.matrix, rows.size() * (2 * count + 1));
 
   for (std::size_t site = rows.begin; site < rows.end; ++site) {
     double grounded = onsite[site];
@@ -111,7 +96,7 @@ LatticeStiffness assemble_stiffness(const std::vector<LatticeAxis>& axes,
                  -after[a]);
     }
     writer.end_row();
-    result.row_sums[site - rows.begin] = grounded;
+    row_sums[site - rows.begin] = grounded;
 
     bool carry = true;
     for (std::size_t a = count; a-- > 0;) {
@@ -121,7 +106,49 @@ LatticeStiffness assemble_stiffness(const std::vector<LatticeAxis>& axes,
       link += carry ? 1 + stride : 1;
     }
   }
-  writer.finish();
+}
+
+// Each part was written where it would begin if all rows before it were full.
+void close_gaps(SparseMatrix& matrix, const std::vector<Rows>& parts, std::size_t row_capacity) {
+  int end = 0;
+  for (const Rows part : parts) {
+    const int from = static_cast<int>(part.begin * row_capacity);
+    const int gap = from - end;
+    if (part.size() > 0 && gap > 0) {
+      const int to = matrix.row_start[part.end];
+      const auto move_up = [&](auto& entries) {
+        std::copy(entries.begin() + from, entries.begin() + to, entries.begin() + end);
+      };
+      move_up(matrix.column_index);
+      move_up(matrix.values);
+      for (std::size_t row = part.begin; row < part.end; ++row) matrix.row_start[row + 1] -= gap;
+    }
+    end = matrix.row_start[part.end];
+  }
+  matrix.column_index.resize(end);
+  matrix.values.resize(end);
+}
+
+}  // namespace
+
+LatticeStiffness assemble_stiffness(const std::vector<LatticeAxis>& axes,
+                                    const Coefficients& onsite, Rows rows) {
+  const std::size_t row_capacity = 2 * axes.size() + 1;
+  std::size_t sites = 1;
+  for (const LatticeAxis& axis : axes) sites *= axis.sites;
+  LatticeStiffness result{{rows.size(), sites, large_vector<int>(rows.size() + 1),
+                           large_vector<int>(rows.size() * row_capacity),
+                           large_vector<double>(rows.size() * row_capacity)},
+                          large_vector<double>(rows.size())};
+
+  std::vector<Rows> parts(kernels::threads_for(rows.size()));
+  kernels::for_each_part(
+      rows.size(), parts.size(), [&](std::size_t part, std::size_t begin, std::size_t end) {
+        parts[part] = {begin, end};
+        write_rows(axes, onsite, {rows.begin + begin, rows.begin + end},
+                   {result.matrix, begin, begin * row_capacity}, result.row_sums.data() + begin);
+      });
+  close_gaps(result.matrix, parts, row_capacity);
   return result;
 }
 

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <vector>
 
-#include "sympex/krylov/runtime.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 #include "sympex/krylov/view.hpp"
 
 // Loops for forces and potentials. They run in blocks that stay in the cache, so that each term can
@@ -14,18 +14,19 @@ namespace sympex::detail {
 
 inline constexpr std::size_t block_length = 1024;
 
-/// Calls work(begin, end) for the blocks of [0, size). The work must not throw.
+/// Calls work(begin, end) for the blocks of [0, size).
 template <class Work>
 void for_each_block(std::size_t size, const Work& work) {
-  const auto run_block = [&](std::size_t begin) {
-    work(begin, std::min(size, begin + block_length));
-  };
-  if (size < 32 * block_length || thread_count() == 1) {
-    for (std::size_t begin = 0; begin < size; begin += block_length) run_block(begin);
-    return;
-  }
-#pragma omp parallel for schedule(static) num_threads(thread_count())
-  for (std::size_t begin = 0; begin < size; begin += block_length) run_block(begin);
+  constexpr std::size_t sweeps_as_slow = 12;
+  kernels::for_each_part(
+      size, kernels::threads_for(size, sweeps_as_slow),
+      [&](std::size_t, std::size_t first, std::size_t last) {
+        // A block belongs to the part in which it begins.
+        for (std::size_t begin = (first + block_length - 1) / block_length * block_length;
+             begin < last; begin += block_length) {
+          work(begin, std::min(size, begin + block_length));
+        }
+      });
 }
 
 /// Σ work(begin, end) over the blocks, in an order that does not depend on the threads.

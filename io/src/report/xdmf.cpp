@@ -36,14 +36,24 @@ std::string reference_to(const fs::path& file) {
 void write_points(const fs::path& path, Axes axes) {
   axes.resize(3, {0.0});
   report::DraftFile file(path);
+  using Point = std::array<double, 3>;
+  std::vector<Point> points;
+  const auto write_waiting = [&] {
+    file.stream().write(reinterpret_cast<const char*>(points.data()),
+                        static_cast<std::streamsize>(points.size() * sizeof(Point)));
+    points.clear();
+  };
+  constexpr std::size_t batch = 16384;
+  points.reserve(batch);
   for (const double x : axes[0]) {
     for (const double y : axes[1]) {
       for (const double z : axes[2]) {
-        const std::array<double, 3> point = {x, y, z};
-        file.stream().write(reinterpret_cast<const char*>(point.data()), sizeof point);
+        points.push_back({x, y, z});
+        if (points.size() == batch) write_waiting();
       }
     }
   }
+  write_waiting();
   file.publish();
 }
 

@@ -67,6 +67,9 @@ class Basis {
     for (std::size_t j = 0; j < c.size(); ++j) combine(c[j], y[j]);
   }
 
+  /// The length of the sweeps in grow(), if it calls nothing but sweeps; else 0.
+  virtual std::size_t swept_length() const { return 0; }
+
   /// Makes the next step one with H, and takes turns with the solver from then on.
   virtual void add_products() {}
 };

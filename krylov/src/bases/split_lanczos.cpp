@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sympex/krylov/detail/parallel.hpp"
+
 namespace sympex::detail {
 
 void SplitLanczos::start(const Terms& terms, const Recipe& recipe) {
@@ -90,11 +92,16 @@ kernels::RowUpdate SplitLanczos::removal(std::size_t first, std::size_t last, st
   return update;
 }
 
-// Repeating the same operations gives the same columns to the last bit. They stay in cache, so
-// this is faster than storing a long basis and reading it back.
 void SplitLanczos::add_up(const Eigen::MatrixXd& weights, const std::vector<std::size_t>& rows,
                           Span<const View> y) {
   if (!recipe_.regenerate) return SplitBasis::add_up(weights, rows, y);
+  kernels::with_threads_standing_by(swept_length(), [&] { add_up_again(weights, rows, y); });
+}
+
+// Repeating the same operations gives the same columns to the last bit. They stay in cache, so
+// this is faster than storing a long basis and reading it back.
+void SplitLanczos::add_up_again(const Eigen::MatrixXd& weights,
+                                const std::vector<std::size_t>& rows, Span<const View> y) {
   // Each batch of columns costs a pass over the results.
   ring_ = std::max(2 * block_, std::clamp<std::size_t>((y.size() + 3) / 4 * 8, 8, 32));
   const auto wanted = static_cast<std::size_t>(weights.rows());

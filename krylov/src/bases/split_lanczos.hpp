@@ -13,10 +13,16 @@ class SplitLanczos final : public SplitBasis {
   void grow() override;
   bool is_invariant() const override { return projected_ == count(); }
   const Projection& project() override;
+  std::size_t swept_length() const override {
+    return stored_ != nullptr ? memory_.columns.length() : 0;
+  }
 
  private:
   void add_up(const Eigen::MatrixXd& weights, const std::vector<std::size_t>& rows,
               Span<const View> y) override;
+
+  void add_up_again(const Eigen::MatrixXd& weights, const std::vector<std::size_t>& rows,
+                    Span<const View> y);
 
   /// Tᵢⱼ, within the band.
   double& entry(std::size_t i, std::size_t j);

@@ -5,6 +5,7 @@
 #include "bases/rational_pairs.hpp"
 #include "bases/split_lanczos.hpp"
 #include "bases/split_rational.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::detail {
 
@@ -35,11 +36,15 @@ Basis& BasisSlot::start(CountedOperator& hamiltonian, const Plan& plan, const Te
 
 bool grow_to(Basis& basis, std::size_t dimension, std::size_t limit) {
   bool grew = false;
-  while (!basis.is_invariant() && basis.dimension() < dimension &&
-         basis.dimension() + basis.stride() <= limit) {
-    basis.grow();
-    grew = true;
-  }
+  const auto grow = [&] {
+    while (!basis.is_invariant() && basis.dimension() < dimension &&
+           basis.dimension() + basis.stride() <= limit) {
+      basis.grow();
+      grew = true;
+    }
+  };
+  const bool is_long = std::min(dimension, limit) > basis.dimension() + 16 * basis.stride();
+  kernels::with_threads_standing_by(is_long ? basis.swept_length() : 0, std::cref(grow));
   return grew;
 }
 

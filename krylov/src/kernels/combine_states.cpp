@@ -1,8 +1,9 @@
 #include <array>
 
 #include "kernels/pack.hpp"
-#include "kernels/parallel.hpp"
+#include "kernels/vectorized.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::kernels {
 namespace {

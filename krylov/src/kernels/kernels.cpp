@@ -5,7 +5,8 @@
 #include <vector>
 
 #include "kernels/pack.hpp"
-#include "kernels/parallel.hpp"
+#include "kernels/vectorized.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::kernels {
 namespace {

@@ -1,7 +1,8 @@
 #include "kernels/matrix_product.hpp"
 
 #include "kernels/line_stencils.hpp"
-#include "kernels/parallel.hpp"
+#include "kernels/vectorized.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::kernels {
 namespace {

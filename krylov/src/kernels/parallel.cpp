@@ -1,6 +1,14 @@
-#include "kernels/parallel.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 #include <chrono>
+#include <exception>
+#include <mutex>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+#include "kernels/crew.hpp"
 
 namespace sympex::kernels {
 namespace {
@@ -28,22 +36,97 @@ class Congestion {
   double alone_until_ = 0;
 };
 
+thread_local Congestion congestion;
+thread_local Crew* crew = nullptr;  // the one that this thread leads
+
+// The rows that make up for handing a part to a thread that OpenMP wakes, or to one standing by.
+constexpr std::size_t rows_to_wake = 32'000;
+constexpr std::size_t rows_to_hand_over = 12'000;
+
+std::size_t free_threads() {
+#ifdef _OPENMP
+  if (omp_in_parallel() == 0) return static_cast<std::size_t>(omp_get_max_threads());
+#endif
+  return 1;
+}
+
+/// Calls work(part) for each part, on at most this many of OpenMP's threads. Part 0 is the
+/// caller's.
+void run_region(std::size_t parts, [[maybe_unused]] std::size_t threads, const Crew::Work& work) {
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static, 1) num_threads(static_cast <int>(threads))
+#endif
+  for (std::size_t part = 0; part < parts; ++part) work(part);
+}
+
+/// Carries an exception out of a parallel region.
+class FirstFailure {
+ public:
+  template <class Action>
+  void guard(std::size_t part, const Action& action) {
+    try {
+      action();
+    } catch (...) {
+      const std::lock_guard lock(mutex_);
+      if (failure_ && part_ < part) return;
+      failure_ = std::current_exception();
+      part_ = part;
+    }
+  }
+
+  void pass_on() const {
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
+ private:
+  std::mutex mutex_;
+  std::exception_ptr failure_;
+  std::size_t part_ = 0;
+};
+
 }  // namespace
 
+std::size_t threads_for(std::size_t length, std::size_t arrays) {
+  const std::size_t work = length * std::max<std::size_t>(1, arrays / 6);
+  if (work < 2 * rows_to_hand_over) return 1;
+  if (crew != nullptr) return std::min(crew->size(), work / rows_to_hand_over);
+  return std::clamp<std::size_t>(work / rows_to_wake, 1, free_threads());
+}
+
 void run_parts(std::size_t parts, const std::function<void(std::size_t)>& work) {
-  thread_local Congestion congestion;
   const double start = seconds_now();
   const bool is_clear = congestion.is_clear(start);
   double first_part = 0;
-#ifdef _OPENMP
-#pragma omp parallel for schedule(static, 1) num_threads(is_clear ? static_cast <int>(parts) : 1)
-#endif
-  for (std::size_t part = 0; part < parts; ++part) {
-    work(part);
+  FirstFailure failure;
+  const auto guarded = [&](std::size_t part) {
+    failure.guard(part, [&] { work(part); });
     if (part == 0) first_part = seconds_now() - start;
+  };
+  if (!is_clear) {
+    for (std::size_t part = 0; part < parts; ++part) work(part);
+    return;
   }
+  crew != nullptr ? crew->run(parts, std::cref(guarded))
+                  : run_region(parts, parts, std::cref(guarded));
   const double end = seconds_now();
-  if (is_clear) congestion.record(static_cast<double>(parts) * first_part - (end - start), end);
+  congestion.record(static_cast<double>(parts) * first_part - (end - start), end);
+  failure.pass_on();
+}
+
+void with_threads_standing_by(std::size_t length, const std::function<void()>& body) {
+  const std::size_t size = std::min(length / rows_to_hand_over, free_threads());
+  if (size < 2) return body();
+  Crew members(size);
+  FirstFailure failure;
+  // The crew has its size even if it is not called up, so that the parts stay the same.
+  run_region(size, congestion.is_clear(seconds_now()) ? size : 1, [&](std::size_t member) {
+    if (member > 0) return members.serve(member);
+    crew = &members;
+    failure.guard(0, body);
+    crew = nullptr;
+    members.dismiss();
+  });
+  failure.pass_on();
 }
 
 }  // namespace sympex::kernels

@@ -1,6 +1,7 @@
 #include "kernels/row_update.hpp"
 
-#include "kernels/parallel.hpp"
+#include "kernels/vectorized.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::kernels {
 namespace {

@@ -7,6 +7,7 @@
 #include "kernels/noise.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex::detail {
@@ -19,27 +20,47 @@ bool is_well_formed(const SparseMatrix& matrix) {
       matrix.column_index.size() != matrix.values.size()) {
     return false;
   }
-  for (std::size_t row = 0; row < matrix.rows; ++row) {
-    int previous = -1;
-    for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k) {
-      if (matrix.column_index[k] <= previous) return false;
-      previous = matrix.column_index[k];
+  const auto count_faults = [&](std::size_t begin, std::size_t end) {
+    std::size_t faults = 0;
+    for (std::size_t row = begin; row < end; ++row) {
+      int previous = -1;
+      for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k) {
+        faults += matrix.column_index[k] <= previous ? 1 : 0;
+        previous = matrix.column_index[k];
+      }
+      faults += previous >= static_cast<int>(matrix.columns) ? 1 : 0;
     }
-    if (previous >= static_cast<int>(matrix.columns)) return false;
-  }
-  return true;
+    return faults;
+  };
+  return kernels::sum_over_parts(matrix.rows, kernels::threads_for(matrix.rows), count_faults) == 0;
 }
 
-/// One sweep: going down the rows meets the entries of each column in the order of its row.
+bool has_entry(const SparseMatrix& matrix, int row, int column, double value) {
+  const int* columns = matrix.column_index.data();
+  const int* last = columns + matrix.row_start[row + 1];
+  const int* found = columns + matrix.row_start[row];
+  constexpr int short_row = 16;
+  if (last - found > short_row) found = std::lower_bound(found, last, column);
+  while (found != last && *found < column) ++found;
+  return found != last && *found == column && matrix.values[found - columns] == value;
+}
+
+/// It is if each entry above the diagonal has its mirror image, and there are no more below.
 bool is_exactly_symmetric(const SparseMatrix& matrix) {
-  std::vector<int> next = matrix.row_start;
-  bool symmetric = true;
-  matrix.for_each([&](std::size_t row, std::size_t column, double value) {
-    const int k = next[column]++;
-    symmetric = symmetric && k < matrix.row_start[column + 1] &&
-                matrix.column_index[k] == static_cast<int>(row) && matrix.values[k] == value;
-  });
-  return symmetric;
+  const auto count_unmatched = [&](std::size_t begin, std::size_t end) {
+    std::ptrdiff_t unmatched = 0;
+    for (int row = static_cast<int>(begin); row < static_cast<int>(end); ++row) {
+      for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k) {
+        const int mirror_row = matrix.column_index[k];
+        if (mirror_row < row) ++unmatched;
+        if (mirror_row > row)
+          unmatched += has_entry(matrix, mirror_row, row, matrix.values[k]) ? -1 : 1;
+      }
+    }
+    return unmatched;
+  };
+  return kernels::sum_over_parts(matrix.rows, kernels::threads_for(matrix.rows), count_unmatched) ==
+         0;
 }
 
 }  // namespace

@@ -4,7 +4,10 @@
 #include <cmath>
 #include <new>
 
-#include "kernels/parallel.hpp"
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
 #include "operators/supernodal_solve.hpp"

@@ -10,6 +10,7 @@
 #include "operators/stored_stiffness.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex {
@@ -137,12 +138,17 @@ class SparseSecondOrderOperator : public SecondOrderOperator, public detail::Sto
  private:
   std::size_t coordinates() const { return stiffness_.matrix().rows; }
 
-  /// Gershgorin's discs of M⁻¹K.
-  void bound_eigenvalues() {
+  struct Interval {
+    double lowest = 0;
+    double highest = 0;
+  };
+
+  /// Covers 0 and Gershgorin's discs of M⁻¹K for these rows.
+  Interval discs(std::size_t begin, std::size_t end) const {
     const SparseMatrix& k = stiffness_.matrix();
     double highest = 0;
     double lowest = 0;
-    for (std::size_t row = 0; row < k.rows; ++row) {
+    for (std::size_t row = begin; row < end; ++row) {
       double all = 0;
       double pulling = 0;  // positive couplings, by which the disc reaches below the row's sum
       for (int i = k.row_start[row]; i < k.row_start[row + 1]; ++i) {
@@ -152,6 +158,16 @@ class SparseSecondOrderOperator : public SecondOrderOperator, public detail::Sto
       highest = std::max(highest, all / mass_.diagonal(row));
       lowest = std::min(lowest, (stiffness_.row_sums()[row] - 2 * pulling) / mass_.diagonal(row));
     }
+    return {lowest, highest};
+  }
+
+  void bound_eigenvalues() {
+    auto [lowest, highest] = kernels::join_over_parts(
+        coordinates(), kernels::threads_for(coordinates()),
+        [this](std::size_t begin, std::size_t end) { return discs(begin, end); },
+        [](Interval a, Interval b) {
+          return Interval{std::min(a.lowest, b.lowest), std::max(a.highest, b.highest)};
+        });
     // The discs are wide where coordinates have unlike units; the symmetric form has none.
     if (!mass_.is_identity()) highest = std::min(highest, symmetric_bound());
     spectral_bound_ = std::sqrt(highest);

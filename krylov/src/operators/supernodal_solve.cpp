@@ -1,6 +1,8 @@
 #include "operators/supernodal_solve.hpp"
 
-#include "kernels/parallel.hpp"
+#include <algorithm>
+
+#include "kernels/vectorized.hpp"
 
 namespace sympex::detail {
 namespace {

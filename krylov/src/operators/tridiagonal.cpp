@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <array>
 
-#include "kernels/parallel.hpp"
+#include "kernels/vectorized.hpp"
 #include "operators/factorizations.hpp"
 
 namespace sympex::detail {

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "kernels/parallel.hpp"
+#include "kernels/vectorized.hpp"
 
 namespace sympex::detail {
 namespace {

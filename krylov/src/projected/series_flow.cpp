@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "kernels/parallel.hpp"
+#include "kernels/vectorized.hpp"
 #include "projected/small_flow.hpp"
 
 namespace sympex::detail {
