@@ -11,6 +11,7 @@
 #include "support.hpp"
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/io/xdmf.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "text.hpp"
 
@@ -128,7 +129,8 @@ void salvage(Recorder& recorder, ConstView x, const Problem& problem,
 
 int integrate(const Problem& problem, RunSettings settings, Recorder& recorder) {
   RunOptions& options = settings.options;
-  std::vector<double> x = problem.initial_state;
+  std::vector<double> x;
+  detail::assign_large(x, problem.initial_state);
   options.resume_from = recorder.restore(x);
   options.should_stop = [] { return pending_signal() != 0; };
   const double from = options.resume_from ? options.resume_from->time : options.time.start;

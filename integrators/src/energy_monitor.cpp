@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "state_checks.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 
 namespace sympex {
 
@@ -19,7 +20,7 @@ EnergyMonitor::EnergyMonitor(const System& system, std::optional<EnergyBaseline>
 
 Energy EnergyMonitor::measure(ConstView x, double t, double work) {
   detail::require_size(*hamiltonian_, x);
-  velocity_.resize(x.size());
+  detail::resize_large(velocity_, x.size());
   const View velocity = velocity_;
   hamiltonian_->apply(x, velocity);
   std::array parts{kernels::dot(x.p(), velocity.q()) / 2, -kernels::dot(x.q(), velocity.p()) / 2,

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "state_checks.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/propagator.hpp"
 
 namespace sympex {
@@ -118,7 +119,7 @@ class Run {
 
  private:
   void take_step(const Advance& advance, double to) {
-    before_.assign(x_.begin(), x_.end());
+    detail::assign_large(before_, x_);
     try {
       const StepReport step = advance(x_, record_.time, to);
       report_.krylov += step.krylov;

@@ -2,6 +2,7 @@
 
 #include "schemes/scheme.hpp"
 #include "state_checks.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 
 namespace sympex {
 namespace {
@@ -39,7 +40,7 @@ class Stepper::Engine {
     prepare(system, h);
     if (h == 0) return {};
     tools_.begin_step(system, t, h, duration_ > 0);
-    next_.assign(x.begin(), x.end());
+    detail::assign_large(next_, x);
     try {
       scheme_->step(tools_, next_, t, h);
       if (!detail::is_finite(*hamiltonian_, next_)) {

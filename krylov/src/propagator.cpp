@@ -9,6 +9,7 @@
 #include "kernels/noise.hpp"
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex {
@@ -108,7 +109,7 @@ class Propagator::Engine {
   void start(ConstView x, ConstView b, double end, const Times& times) {
     const Terms terms = with_load(end, x, b);
     check(end, terms, {});
-    initial_.assign(x.begin(), x.end());
+    detail::assign_large(initial_, x);
     Timetable timetable;
     if (times) timetable = [times, end](std::size_t k) { return times(k) / end; };
     trajectory_.start(end, terms, budget_of(options_.tolerance), timetable);
@@ -192,7 +193,7 @@ class Propagator::Engine {
     if (options_.dimension != 0) return take_report(compute(given, y, options_.tolerance).first);
     Terms terms;
     for (std::size_t k = 0; k < terms.size(); ++k) {  // y may be one of them
-      inputs_[k].assign(given[k].begin(), given[k].end());
+      detail::assign_large(inputs_[k], given[k]);
       terms[k] = inputs_[k];
     }
     double tolerance = options_.tolerance;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "large_vector.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {

@@ -1,6 +1,6 @@
 #include "initial_state.hpp"
 
-#include "large_vector.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 
 namespace sympex::detail {
 

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "large_vector.hpp"
 #include "sympex/io/detail/limits.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::detail {

@@ -103,7 +103,8 @@ void SplitLanczos::add_up(const Eigen::MatrixXd& weights, const std::vector<std:
 void SplitLanczos::add_up_again(const Eigen::MatrixXd& weights,
                                 const std::vector<std::size_t>& rows, Span<const View> y) {
   // Each batch of columns costs a pass over the results.
-  ring_ = std::max(2 * block_, std::clamp<std::size_t>((y.size() + 3) / 4 * 8, 8, 32));
+  ring_ = std::max<std::size_t>(
+      2 * block_, y.size() == 1 ? 4 : std::min<std::size_t>((y.size() + 3) / 4 * 8, 32));
   const auto wanted = static_cast<std::size_t>(weights.rows());
   std::size_t finished = 0;  // results that the remaining columns add nothing to
   for (std::size_t done = 0, next = block_, j = 0; done < wanted;) {

@@ -6,6 +6,7 @@
 
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {
@@ -23,8 +24,7 @@ void Trajectory::start(double t, const Terms& terms, const Budget& budget,
   t_ = t;
   budget_ = budget;
   for (std::size_t k = 0; k < term_count; ++k) {
-    if (!terms[k].empty()) storage_[k].resize(terms[k].size());
-    kernels::copy(terms[k], storage_[k]);
+    if (!terms[k].empty()) assign_large(storage_[k], terms[k]);
     terms_[k] = terms[k].empty() ? ConstView() : storage_[k];
   }
   unit_ = 1;
@@ -232,7 +232,7 @@ void Trajectory::accept_segment(const Plan& plan, const Task& task, double span)
 // The later terms are the Taylor coefficients of a forcing polynomial, which moves on with time.
 void Trajectory::end_segment() {
   const double span = end_ - begin_;
-  next_state_.resize(hamiltonian_.size());
+  resize_large(next_state_, hamiltonian_.size());
   evaluate(end_, next_state_);
   storage_[0].swap(next_state_);
   terms_[0] = storage_[0];

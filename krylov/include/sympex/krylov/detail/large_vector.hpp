@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "sympex/krylov/detail/kernels.hpp"
+
+namespace sympex::detail {
+
+/// Tells the system that all of this memory is about to be written. It is only a hint.
+void prepare_pages(void* memory, std::size_t bytes);
+
+/// Resizes a vector. Setting up a large problem is otherwise mostly page faults, one for each 4
+/// KiB.
+template <class T>
+void resize_large(std::vector<T>& vector, std::size_t size) {
+  if (size > vector.capacity()) {
+    vector.reserve(size);
+    prepare_pages(vector.data(), size * sizeof(T));
+  }
+  vector.resize(size);
+}
+
+inline void assign_large(std::vector<double>& vector, ConstView values) {
+  resize_large(vector, values.size());
+  kernels::copy(values, vector);
+}
+
+/// A vector of zeros.
+template <class T>
+std::vector<T> large_vector(std::size_t size) {
+  std::vector<T> vector;
+  resize_large(vector, size);
+  return vector;
+}
+
+}  // namespace sympex::detail
