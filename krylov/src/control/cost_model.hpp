@@ -22,10 +22,12 @@ class CostModel {
     return block_ * pairs * (is_split_ ? product_ + local_ : 2 * product_ + 30 * local_);
   }
 
-  /// Whether a split Lanczos basis is better computed twice than stored.
-  bool regenerating_pays(bool would_restart) const {
-    const double stored_blocks = would_restart ? 1.2 * std::max(block_, 2.0) : block_;
-    return block_ * (2 * product_ + local_ / 2) < stored_blocks * (product_ + local_);
+  /// One column of a long split Lanczos basis, if it goes to memory and is read back.
+  double stored_column() const { return product_ + 0.8 * local_; }
+
+  /// The same if it is computed twice, and the second time added to this many results.
+  double regenerated_column(double outputs) const {
+    return 2 * product_ + (0.3 + 0.05 * outputs) * local_;
   }
 
   /// A basis with solves, after this many steps.
@@ -35,6 +37,12 @@ class CostModel {
     const double decompositions = (5 * pairs + 300) * pairs * pairs;
     const double solves = is_split_ ? 0.6 * steps + 0.4 * pairs : pairs;  // a block shares one pass
     return 2 * pairs * product_ + solves * solve + sweeps + decompositions;
+  }
+
+  /// The same for any number of steps, as long bases give way to new ones.
+  double shifted_with_restarts(double steps, double solve) const {
+    const double each = std::min(steps, 128.0);
+    return shifted(each, solve) * steps / each;
   }
 
   double steps_of(std::size_t dimension) const {

@@ -3,13 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sympex/krylov/detail/kernels.hpp"
+#include "control/frequency_content.hpp"
+#include "control/storage.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {
 namespace {
 
+// A shifted basis takes this many steps at least, and about this many more (5 to 15, as measured)
+// for each radian by which the frequencies of the state drift apart.
 constexpr double fewest_shifted_steps = 7;
+constexpr double shifted_steps_per_radian = 7;
 
 // The best shift, as measured: a few times the state's own frequency, but within these multiples of
 // the inverse time. The steps of a scheme are short, and allow a smaller one.
@@ -22,10 +26,6 @@ constexpr double largest_shift = 48;
 constexpr std::size_t small_space = 256;
 
 constexpr std::size_t longest_lanczos = 1280;
-
-// About what the last level of cache holds, and the room for states found ahead of their turn.
-constexpr double cheap_bytes = 64e6;
-constexpr std::size_t bytes_for_outputs = 128'000'000;
 
 }  // namespace
 
@@ -62,15 +62,23 @@ KrylovMethod Strategy::cheapest_method(const Task& task) {
                               epsilon * radians(task) * radians(task) < options_.tolerance / 100;
   if (may_span_space) pairs = std::min(pairs, model.steps_of(hamiltonian_.global_size()));
   const double lanczos = model.lanczos(pairs);
-  const double at_best = lanczos - model.shifted(fewest_shifted_steps, 0);
-  if (at_best <= 0) return chosen(KrylovMethod::lanczos, "few products cover the step");
+  if (lanczos <= model.shifted(fewest_shifted_steps, 0)) {
+    return chosen(KrylovMethod::lanczos, "few products cover the step");
+  }
 
+  double steps = fewest_shifted_steps;
+  if (!takes_steps_ && !trial_ && hamiltonian_.global_size() > small_space) {
+    const double spread = frequency_content(hamiltonian_, task.start).spread;
+    steps = std::min(steps + shifted_steps_per_radian * task.time * spread,
+                     model.steps_of(hamiltonian_.global_size()));
+  }
   const double repeats = std::max(1.0, expected_ / task.time);
   if (!solve_cost_) {
-    const SolveCost cost = hamiltonian_.get().solve_cost(missed_savings_ + repeats * at_best);
+    const SolveCost cost = hamiltonian_.get().solve_cost(
+        missed_savings_ + repeats * (lanczos - model.shifted_with_restarts(steps, 0)));
     if (std::isfinite(cost.factorization)) solve_cost_ = cost;
   }
-  double shifted = model.shifted(fewest_shifted_steps, solve_cost_ ? solve_cost_->solve : 0);
+  double shifted = model.shifted_with_restarts(steps, solve_cost_ ? solve_cost_->solve : 0);
   // A state can become smoother, so solves get another try once that costs little in comparison.
   if (trial_ && trial_->lanczos_since > 30 * trial_->cost) trial_.reset();
   if (trial_) {
@@ -120,51 +128,10 @@ Plan Strategy::plan_for(KrylovMethod method, const Task& task) {
     recipe.reorthogonalize = options_.reorthogonalize;
   }
   plan.limit = limit_for(plan, task);
-  if (plan.family == Family::split && !recipe.reorthogonalize) save_memory(plan, task);
+  const bool is_free = !takes_steps_ && options_.substeps && options_.max_dimension == 0;
+  if (plan.family == Family::split && !recipe.reorthogonalize && is_free)
+    plan_storage(plan, task, hamiltonian_, options_.max_memory);
   return plan;
-}
-
-// A long Lanczos basis can cost more to bring into memory and read back than to compute twice.
-// Without storage it also need not restart, after which a state from rest has two halves.
-void Strategy::save_memory(Plan& plan, const Task& task) {
-  const CostModel model = costs(task);
-  const std::size_t column = column_bytes(plan.family, task);
-  const auto dimension_for = [&](double share) {
-    return 2 * static_cast<double>(task.halves) * model.lanczos_pairs(share * radians(task));
-  };
-  const double cheap = cheap_bytes / static_cast<double>(column);
-  if (takes_steps_ || dimension_for(1) < cheap || !options_.substeps ||
-      options_.max_dimension != 0) {
-    return;
-  }
-  const bool has_room = plan.limit > 48 * task.halves;
-  plan.limit =
-      std::min(plan.limit, std::max(128 * task.halves, static_cast<std::size_t>(2 * cheap)));
-
-  const std::size_t states = std::min(bytes_for_outputs, options_.max_memory / 3) / (4 * column);
-  const std::size_t outputs = task.knows_outputs ? std::clamp<std::size_t>(states, 1, 64) : 1;
-  const double dimension =
-      dimension_for(std::min(1.0, static_cast<double>(outputs) / task.outputs));
-  const bool would_restart = dimension > static_cast<double>(plan.limit);
-  if (hamiltonian_.stored_stiffness() == nullptr || !has_room || dimension < cheap ||
-      !model.regenerating_pays(would_restart)) {
-    return;
-  }
-  plan.recipe.regenerate = true;
-  plan.outputs_at_once = outputs;
-  // The work on the projection grows as the square of its size.
-  plan.limit = std::max(longest_lanczos, hamiltonian_.global_size() / 2);
-}
-
-std::size_t Strategy::outputs_at_once(const Plan& plan, const Task& task,
-                                      std::size_t dimension) const {
-  if (plan.family != Family::split || plan.recipe.regenerate || !task.knows_outputs) {
-    return plan.outputs_at_once;
-  }
-  // A state takes the room of four columns. The early ones may add a quarter to the basis.
-  const std::size_t room = options_.max_memory / column_bytes(plan.family, task);
-  const std::size_t spare = std::min(dimension / 4, room - std::min(room, dimension));
-  return std::min<std::size_t>(1 + spare / 4, 8);
 }
 
 void Strategy::attach_solver(Plan& plan, const Task& task) {
@@ -216,36 +183,14 @@ double Strategy::shift_for(const Task& task) {
   const double least = takes_steps_ ? least_shift_in_steps : least_shift;
   const double largest = takes_steps_ ? least_shift : largest_shift;
   if (shift_ == 0 || shift_ * time > 4 * largest) {
-    shift_ = std::clamp(shift_over_frequency * typical_frequency(task.start), least / time,
-                        largest / time);
+    shift_ = std::clamp(shift_over_frequency * frequency_content(hamiltonian_, task.start).mean,
+                        least / time, largest / time);
   }
   return shift_;
 }
 
-// The Rayleigh quotient of the displacement, or else of the velocity. 0 if there are no such
-// things.
-double Strategy::typical_frequency(ConstView x) {
-  const SecondOrderOperator* parts = hamiltonian_.second_order();
-  if (parts == nullptr || x.empty()) return 0;
-  const bool is_displaced = hamiltonian_.total(kernels::sum_of_magnitudes(x.q())) > 0;
-  std::vector<double> shape(x.size() / 2), image(shape.size());
-  kernels::copy(is_displaced ? x.q() : x.p(), shape);
-  if (!is_displaced) parts->solve_mass(shape);
-  hamiltonian_.apply_stiffness(shape, image);
-  const double elastic = hamiltonian_.total(kernels::dot(shape, image));
-  parts->apply_mass(shape, image);
-  const double squared = elastic / hamiltonian_.total(kernels::dot(shape, image));
-  return squared > 0 ? std::sqrt(squared) : 0;
-}
-
-std::size_t Strategy::column_bytes(Family family, const Task& task) const {
-  const std::size_t bytes =
-      sizeof(double) * hamiltonian_.global_size() / hamiltonian_.get().rank_count();
-  return std::max<std::size_t>(1, family == Family::split ? bytes / 4 : bytes * task.terms);
-}
-
 std::size_t Strategy::hard_limit(Family family, const Task& task) const {
-  std::size_t limit = options_.max_memory / column_bytes(family, task);
+  std::size_t limit = options_.max_memory / column_bytes(hamiltonian_, family, task);
   if (options_.max_dimension != 0) limit = std::min(limit, options_.max_dimension);
   return options_.dimension != 0 ? std::min(limit, options_.dimension) : limit;
 }

@@ -31,18 +31,12 @@ class Strategy {
   /// for the same task may differ.
   bool learn(const Plan& plan, const Task& task, std::size_t dimension, double reached);
 
-  /// How many results to find in one pass over the plan's basis of this dimension.
-  std::size_t outputs_at_once(const Plan& plan, const Task& task, std::size_t dimension) const;
-
  private:
   KrylovMethod cheapest_method(const Task& task);
   Plan plan_for(KrylovMethod method, const Task& task);
   void attach_solver(Plan& plan, const Task& task);
   double shift_for(const Task& task);
-  double typical_frequency(ConstView x);
   SolverPtr solver_for(double shift);
-  void save_memory(Plan& plan, const Task& task);
-  std::size_t column_bytes(Family family, const Task& task) const;
   bool can_split(const Task& task) const;
   std::size_t hard_limit(Family family, const Task& task) const;
   std::size_t limit_for(const Plan& plan, const Task& task);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "control/storage.hpp"
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
@@ -225,7 +226,7 @@ void Trajectory::accept_segment(const Plan& plan, const Task& task, double span)
     precedents_[precedent_].dimension = dimension - (had_room ? basis.stride() : 0);
   }
   regenerates_ = plan.recipe.regenerate;
-  outputs_at_once_ = strategy_.outputs_at_once(plan, task, dimension);
+  outputs_at_once_ = outputs_at_once(plan, task, dimension, hamiltonian_, options_.max_memory);
   strategy_.learn(plan, task, dimension, end_ == 1 ? task.time : std::abs(t_) * span);
 }
 

@@ -10,7 +10,7 @@ class ChebyshevLeap {
  public:
   ChebyshevLeap(const ProjectedMatrix& matrix, Index size, double t);
 
-  /// Σₖ sᵏφₖ(s·t·Hₘ)terms[k], for an s of several radians, up to longest().
+  /// Σₖ sᵏφₖ(s·t·Hₘ)terms[k], for an s from about a radian up to longest().
   Coordinates operator()(const std::array<Coordinates, term_count>& terms, double s) const;
 
   /// Where T has negative eigenvalues, the polynomials must not grow too far on them.

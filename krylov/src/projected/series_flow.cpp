@@ -10,8 +10,7 @@ namespace {
 // cancel.
 constexpr double radians_per_stride = 3;
 
-constexpr double strides_in_shortest_leap = 4;
-constexpr Index columns_worth_leaps = 48;
+constexpr Index columns_worth_leaps = 96;
 
 SYMPEX_VECTORIZED void add_product(const double* a, const double* b, double* y, Index length) {
 #pragma omp simd
@@ -25,8 +24,7 @@ SeriesFlow::SeriesFlow(const Projection& projection, Index size, double t)
       in_pairs_(projection.in_pairs),
       t_(t),
       stride_(radians_per_stride / std::abs(t * projection.frequency_bound(size))) {
-  if (projection.matrix.is_band() && size >= columns_worth_leaps &&
-      strides_in_shortest_leap * stride_ < 1) {
+  if (projection.matrix.is_band() && size >= columns_worth_leaps && stride_ < 1) {
     leap_.emplace(projection.matrix, size, t);
   }
   for (std::size_t k = 0; k < term_count; ++k) {
@@ -50,8 +48,7 @@ Coordinates SeriesFlow::at(double s) {
     current_ = start_[0];
   }
   while (position_ < s) {
-    const bool leaps =
-        leap_ && std::min(s - position_, leap_->longest()) > strides_in_shortest_leap * stride_;
+    const bool leaps = leap_ && std::min(s - position_, leap_->longest()) > stride_ / 2;
     const double next = std::min(s, position_ + (leaps ? leap_->longest() : stride_));
     leaps ? leap(next - position_) : advance(next - position_);
     position_ = next;
@@ -60,9 +57,7 @@ Coordinates SeriesFlow::at(double s) {
 }
 
 double SeriesFlow::clear_span() const {
-  if (!leap_) return 0;
-  const double span = leap_->clear_span(std::max<Index>(rows_in_use(current_), 2 * term_count));
-  return span > strides_in_shortest_leap * stride_ ? span : 0;
+  return leap_ ? leap_->clear_span(std::max<Index>(rows_in_use(current_), 2 * term_count)) : 0;
 }
 
 void SeriesFlow::leap(double length) {

@@ -25,7 +25,7 @@ std::unique_ptr<SmallFlow> make_small_flow(const Projection& projection, Index s
                                            double span);
 
 /// By Taylor series in short strides: cheap where tHₘ is small or banded, and where the values of s
-/// come in ascending order. With a symmetric band it leaps over longer distances.
+/// come in ascending order. A long symmetric band takes Chebyshev series instead, at any distance.
 class SeriesFlow : public SmallFlow {
  public:
   SeriesFlow(const Projection& projection, Index size, double t);
@@ -35,7 +35,7 @@ class SeriesFlow : public SmallFlow {
   /// The longest advance in s that one Taylor series makes.
   double stride() const { return stride_; }
 
-  /// A leap from the last s that is sure to leave no residual, or 0 if none is worth it.
+  /// An advance from the last s that is sure to leave no residual. Not positive if none is known.
   double clear_span() const;
 
  private:
