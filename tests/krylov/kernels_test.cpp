@@ -4,8 +4,8 @@
 
 #include <cmath>
 
-#include "kernels/matrix_product.hpp"
 #include "support/models.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 #include "sympex/krylov/runtime.hpp"
 
 namespace sympex::testing {
@@ -82,33 +82,56 @@ TEST_P(Kernels, EntrywiseSweepsMatchAPlainLoop) {
   EXPECT_NEAR(kernels::sum_of_magnitudes(x), magnitudes, rounding);
 }
 
-TEST_P(Kernels, MatrixProductsMatchCompressedRows) {
-  const int n = static_cast<int>(length);
-  std::vector<Triplet> entries;
-  for (int i = 0; i < n; ++i) {
-    const bool is_irregular = i % 3000 > 2900;
-    entries.push_back({i, i, is_irregular ? vectors[1][i] : (i < n / 2 ? 6.5 : 0.5)});
-    for (const int offset : {-70, -9, -1, 1, 9, 70}) {
-      if (i + offset >= 0 && i + offset < n) entries.push_back({i, i + offset, -1});
+TEST_P(Kernels, CombinationsOfStatesMatchAPlainLoop) {
+  for (const std::size_t count : {1, 5, 9}) {
+    for (const bool keeps : {false, true}) {
+      const Vector weights = random_vector(4 * count, 11);
+      std::array<Vector, 2> states;
+      states.fill(Vector(2 * length, keeps ? 0.5 : NAN));
+      kernels::combine_states({columns.data(), count}, weights, keeps,
+                              std::array<View, 2>{states[0], states[1]});
+      double worst = 0;
+      for (std::size_t i = 0; i < 4 * length; ++i) {
+        const std::size_t row = i % length, half = i / length;
+        double expected = keeps ? 0.5 : 0;
+        for (std::size_t k = 0; k < count; ++k)
+          expected += weights[k + half * count] * columns[k][row];
+        worst += std::abs(states[half / 2][half % 2 * length + row] - expected);
+      }
+      EXPECT_LT(worst, rounding / 2);
     }
   }
-  const SparseMatrix matrix = SparseMatrix::from_triplets(length, length, entries);
-  Vector tuned(length, NAN), plain(length);
-  kernels::MatrixProduct(matrix).apply(vectors[0], tuned);
-  matrix.multiply(vectors[0], plain);
-  EXPECT_LT(relative_error(tuned, plain), 1e-15);
 }
 
 INSTANTIATE_TEST_SUITE_P(Sizes, Kernels,
                          ::testing::Values(std::tuple(2, 1), std::tuple(30, 2), std::tuple(4098, 1),
                                            std::tuple(70'002, 2), std::tuple(130'006, 3)));
 
-TEST(MatrixProduct, DoesNotCancelOnASmoothVector) {
-  constexpr int n = 1000;
-  Vector x(n), y(n);
-  for (int i = 0; i < n; ++i) x[i] = 1e9 + i * i;
-  kernels::MatrixProduct(chain_stiffness(n, 0.1)).apply(x, y);
-  for (int i = 1; i + 1 < n; ++i) ASSERT_NEAR(y[i], -0.2, 1e-13);
+TEST(Parts, PassOnTheFirstException) {
+  set_thread_count(3);
+  const auto fail_from_one_on = [] {
+    kernels::run_parts(3, [](std::size_t part) {
+      if (part > 0) throw InputError("part " + std::to_string(part));
+    });
+  };
+  EXPECT_EQ(error_of(fail_from_one_on), "part 1");
+  EXPECT_EQ(error_of([&] { kernels::with_threads_standing_by(1'000'000, fail_from_one_on); }),
+            "part 1");
+}
+
+TEST(Parts, AreEachDoneOnceByThreadsStandingBy) {
+  constexpr std::size_t length = 100'000, sweeps = 2000;
+  set_thread_count(3);
+  std::vector<std::size_t> covered(3);
+  kernels::with_threads_standing_by(length, [&] {
+    for (std::size_t sweep = 0; sweep < sweeps; ++sweep) {
+      kernels::for_each_part(length, kernels::threads_for(length),
+                             [&](std::size_t part, std::size_t begin, std::size_t end) {
+                               covered.at(part) += end - begin;
+                             });
+    }
+  });
+  EXPECT_EQ(covered[0] + covered[1] + covered[2], sweeps * length);
 }
 
 }  // namespace

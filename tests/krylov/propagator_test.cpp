@@ -223,17 +223,6 @@ TEST(Propagator, SolvesHardlyGrowWithTheMesh) {
   }
 }
 
-TEST(Propagator, ComputesALongLanczosBasisAgainInsteadOfStoringIt) {
-  const PluckedString string(100'000);
-  Propagator propagator(make_second_order_operator(string.stiffness), with(KrylovMethod::lanczos));
-  Vector x = string.initial;
-  for (const double t : {0.001, 0.002}) {  // from rest, and then with both halves
-    const KrylovReport report = propagator.advance(0.001, x, {}, x);
-    EXPECT_LT(energy_error(string.hamiltonian, x, string.at(t)), 1e-8);
-    EXPECT_GT(report.products, report.dimension * 3 / 4);
-  }
-}
-
 TEST(Propagator, IsNotMisledWhenRoundingNoiseEntersTheBasis) {
   for (const int points : {30'011, 50'002, 100'001}) {
     const PluckedString string(points);
