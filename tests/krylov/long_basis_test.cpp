@@ -34,14 +34,24 @@ TEST(LongBasis, IsComputedAgainFromRestAndInMotionOnAnyNumberOfThreads) {
 }
 
 TEST(LongBasis, CoversThousandsOfRadiansWithoutARestartOrDrift) {
-  const PluckedString string(6001);
+  const PluckedString string(10'001);
   Vector y(string.initial.size());
   const KrylovReport report = apply(make_second_order_operator(string.stiffness),
-                                    MatrixFunction::exp, -0.4, string.initial, y, lanczos());
+                                    MatrixFunction::exp, -0.22, string.initial, y, lanczos());
   EXPECT_EQ(report.bases, 1U);
   EXPECT_GT(report.dimension, 4000U);
-  EXPECT_LT(energy_error(string.hamiltonian, y, string.at(-0.4)), report.error_estimate);
-  EXPECT_NEAR(energy(string.hamiltonian, y) / energy(string.hamiltonian, string.initial), 1, 1e-11);
+  EXPECT_LT(energy_error(string.hamiltonian, y, string.at(-0.22)), report.error_estimate);
+  const double floor = 2.2e-16 * 1414 * 1414 / std::sqrt(2000);  // ε(ωₘₐₓ/ω)²/√m
+  EXPECT_NEAR(energy(string.hamiltonian, y) / energy(string.hamiltonian, string.initial), 1,
+              3 * floor);
+}
+
+TEST(LongBasis, KeepsTheEnergyOfAStateFarSlowerThanItsMesh) {
+  const PluckedString string(100'003);
+  Vector y(string.initial.size());
+  apply(make_second_order_operator(string.stiffness), MatrixFunction::exp, 0.004, string.initial, y,
+        lanczos());
+  EXPECT_NEAR(energy(string.hamiltonian, y) / energy(string.hamiltonian, string.initial), 1, 1e-13);
 }
 
 // With q = D⁻¹u, the masses D² and the stiffness DKD are the same string in other units.
@@ -64,12 +74,12 @@ TEST(LongBasis, TakesLumpedMassesAndALoad) {
   Propagator propagator(make_second_order_operator(SparseMatrix::from_triplets(n, n, entries),
                                                    SparseMatrix::from_diagonal(masses)),
                         lanczos());
-  EXPECT_TRUE(was_computed_twice(propagator.advance(0.3, Vector(2 * n, 0.0), load, y)));
+  EXPECT_TRUE(was_computed_twice(propagator.advance(0.24, Vector(2 * n, 0.0), load, y)));
   for (std::size_t i = 0; i < n; ++i) {
     y[i] = string.initial[i] - unit(i) * y[i];
     y[n + i] /= -unit(i);
   }
-  EXPECT_LT(energy_error(string.hamiltonian, y, string.at(0.3)), 1e-8);
+  EXPECT_LT(energy_error(string.hamiltonian, y, string.at(0.24)), 1e-8);
 }
 
 class Timetable : public ::testing::Test {
@@ -94,7 +104,7 @@ class Timetable : public ::testing::Test {
 
   const PluckedString string{6001};
   const OperatorPtr hamiltonian = make_second_order_operator(string.stiffness);
-  const double end = 0.3;
+  const double end = 0.24;
 };
 
 TEST_F(Timetable, LetsTwelveStatesShareTheProductsOfOne) {
@@ -116,8 +126,8 @@ TEST_F(Timetable, MayStall) {
   Propagator propagator(hamiltonian, lanczos());
   propagator.start(string.initial, {}, end, [](std::size_t) { return 0.1; });
   Vector y(string.initial.size());
-  propagator.state_at(0.25, y);
-  EXPECT_LT(energy_error(string.hamiltonian, y, string.at(0.25)), 1e-8);
+  propagator.state_at(0.2, y);
+  EXPECT_LT(energy_error(string.hamiltonian, y, string.at(0.2)), 1e-8);
 }
 
 TEST(LongBasis, IsPreferredToAFactorisationThatTheStateCouldNotRepay) {

@@ -1,5 +1,6 @@
 """The kinds wave and schroedinger against closed forms and dense references."""
 
+import h5py
 import numpy as np
 import pytest
 import scipy.fft
@@ -198,3 +199,22 @@ def test_schroedinger(sympex, tmp_path, points, boundaries, cubic):
     energy = (q0 @ matrix @ q0 + p0 @ matrix @ p0) / 2 + cubic * (density**2).sum() / 4
     assert result.monitor["energy"] == pytest.approx(volume * energy, rel=1e-7)
     assert result.monitor["norm"] == pytest.approx(volume * density.sum(), rel=1e-8)
+
+
+def test_threads_share_the_set_up_without_changing_it(sympex, tmp_path):
+    (tmp_path / "run.toml").write_text(
+        '[problem]\nkind = "wave"\npoints = [331, 305]\nboundary = ["periodic", "neumann"]\n'
+        'speed = "x < 0.1 ? 0 : 1 + x*y"\nsource = "sin(9*x + t)"\nquartic = 1\n'
+        '[initial]\nq = "cos(7*x) * y"\n[time]\nend = 0.02\nstep = 0.01\n'
+    )
+    frames = []
+    for threads in (1, 3):
+        sympex("run", "run.toml", "--force", "--threads", threads)
+        with h5py.File(tmp_path / "run.h5") as result:
+            frames.append(np.hstack([result["q"][:], result["p"][:]]))
+    assert np.array_equal(frames[0][0], frames[1][0])
+    assert relative_error(frames[1], frames[0]) < 1e-11
+
+    bad = ["run", "run.toml", "--force", "--set", 'initial.q="sqrt(0.5 - x)"', "--threads"]
+    errors = [sympex(*bad, threads, status=2).stderr.partition("]")[2] for threads in (1, 3)]
+    assert errors[0] == errors[1] and "x = 0.50151" in errors[0]

@@ -40,8 +40,9 @@ class Convergence {
           std::abs(goal_.t) * (goal_.span - reach.span) *
           std::min(spectral_radius_, projection.frequency_bound(projection.size()));
       const auto dimension = static_cast<double>(basis_.dimension());
-      const double more =
-          std::min(radians * static_cast<double>(basis_.stride()) / 2, 3 * dimension);
+      // A long basis is dear to check, so a little too much is better than one more round.
+      const double steps = radians / 2 + std::max(0.0, std::cbrt(dimension + radians) - 10);
+      const double more = std::min(steps * static_cast<double>(basis_.stride()), 3 * dimension);
       grow_to(basis_, basis_.dimension() + static_cast<std::size_t>(more) + 1, plan_.limit);
     }
     return exactly();

@@ -53,7 +53,10 @@ double ErrorMeter::rounding(const SmallFlow& flow, const Coordinates& c, const N
     return error + (energy > 0 ? modal->phase_noise(c, s) / energy : 0.0);
   }
   const bool squares_frequencies = projection_.in_pairs && projection_.is_symmetric;
-  return error + epsilon * fastest * (squares_frequencies ? 1 + fastest / (8 * typical + 16) : 1);
+  double slow_phase = squares_frequencies ? fastest / (8 * typical + 16) : 0;
+  // A mode of a long band feels the average of the rounding in its entries.
+  if (projection_.matrix.is_band()) slow_phase /= std::sqrt(1 + static_cast<double>(size) / 128);
+  return error + epsilon * fastest * (1 + slow_phase);
 }
 
 }  // namespace sympex::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "control/cost_model.hpp"
+#include "control/frequency_content.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -21,6 +22,16 @@ constexpr std::size_t most_outputs = 32;
 double columns_per_pair(const Task& task, double pairs, bool restarts) {
   const auto halves = static_cast<double>(task.halves);
   return restarts ? std::max(halves, 2.0) * (1 + 25 / pairs) : halves;
+}
+
+/// The work on the projection grows as the square of its m rows, and its rounding moves the energy
+/// by about ε·min(m, ωₘₐₓ/ω)²/√m. Only a start from rest gains enough to go far.
+std::size_t longest_regenerated(const Task& task, double pairs, CountedOperator& hamiltonian) {
+  constexpr double harmless = 2048;
+  const bool goes_far =
+      task.halves == 1 && pairs > harmless &&
+      hamiltonian.spectral_radius() < harmless * frequency_content(hamiltonian, task.start).mean;
+  return std::min<std::size_t>(goes_far ? 32768 : 4096, hamiltonian.global_size() / 4);
 }
 
 }  // namespace
@@ -61,8 +72,7 @@ void plan_storage(Plan& plan, const Task& task, CountedOperator& hamiltonian,
 
   plan.recipe.regenerate = true;
   plan.outputs_at_once = outputs;
-  // The work on the projection grows as the square of its size.
-  plan.limit = std::max(plan.limit, hamiltonian.global_size() / 2);
+  plan.limit = std::max(plan.limit, longest_regenerated(task, pairs, hamiltonian));
 }
 
 std::size_t outputs_at_once(const Plan& plan, const Task& task, std::size_t dimension,

@@ -116,7 +116,7 @@ class SparseSecondOrderOperator : public SecondOrderOperator, public detail::Sto
   SolveCost solve_cost(double budget) const override {
     const auto n = static_cast<double>(coordinates());
     if (is_chain_) return {30 * n, 3 * n};
-    if (budget < 4 * detail::CholeskyAnalysis::own_cost(stiffness_.matrix())) return {};
+    if (budget < 8 * detail::CholeskyAnalysis::own_cost(stiffness_.matrix())) return {};
     return analysis().cost();
   }
 

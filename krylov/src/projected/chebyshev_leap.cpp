@@ -1,10 +1,13 @@
 #include "projected/chebyshev_leap.hpp"
 
 #include <cmath>
-#include <utility>
 
 #include "kernels/vectorized.hpp"
 
+// With T scaled to x in [0, 1] and θ radians of the fastest mode,
+//   cos(θ√x) = J₀(θ) + 2 Σₖ J₂ₖ(θ) Tₖ(1 - 2x),
+// and the other functions are its integrals and its derivative in θ. The recurrence is carried in
+// the differences Tₖ - Tₖ₋₁, which are small where x is: slow modes keep their relative accuracy.
 namespace sympex::detail {
 namespace {
 
@@ -29,30 +32,10 @@ ArrayXd bessel_values(double angle) {
 /// From Jₙ' = (Jₙ₋₁ - Jₙ₊₁)/2, which holds for the integrals of the Jₙ too.
 ArrayXd integrated(const ArrayXd& values) {
   ArrayXd integrals = ArrayXd::Zero(values.size());
-  for (Index n = values.size() - 3; n >= 0; --n)
+  for (Index n = values.size() - 3; n >= 0; --n) {
     integrals[n] = 2 * values[n + 1] + integrals[n + 2];
+  }
   return integrals;
-}
-
-ArrayXd differentiated(const ArrayXd& values) {
-  const Index inner = values.size() - 2;
-  ArrayXd slopes = ArrayXd::Zero(values.size());
-  slopes[0] = -values[1];
-  slopes.segment(1, inner) = (values.head(inner) - values.tail(inner)) / 2;
-  return slopes;
-}
-
-/// cos(θ√x) = J₀(θ) + 2 Σₖ J₂ₖ(θ) Tₖ(1 - 2x).
-ArrayXd series_from(const ArrayXd& by_order) {
-  ArrayXd series = 2 * by_order(Eigen::seq(0, by_order.size() - 2, 2));
-  series[0] /= 2;
-  return series;
-}
-
-/// The same series, less its value at x = 0.
-ArrayXd without_constant(ArrayXd series) {
-  series[0] = -series.tail(series.size() - 1).sum();
-  return series;
 }
 
 double top_of_spectrum(const ProjectedMatrix& matrix, Index size) {
@@ -70,36 +53,38 @@ struct Step {
   const double* band;
   Index band_stride;
   Index width;
-  double factor;  // 2, but 1 in the first step
-  double scale;   // takes the spectrum to [0, 2]
+  double factor;
   double to_position;
   double to_velocity;
+  double difference_to_velocity;
+
+  template <Index FixedWidth>
+  [[gnu::always_inline]] inline void take(const double* current, double* difference, double* next,
+                                          double* position, double* velocity, Index rows) const {
+    const Index reach = FixedWidth != 0 ? FixedWidth : width;
+#pragma omp simd
+    for (Index i = 0; i < rows; ++i) {
+      double product = band[i] * current[i];
+      for (Index d = 1; d <= reach; ++d) {
+        const double* diagonal = band + d * band_stride;
+        product += diagonal[i] * current[i + d] + diagonal[i - d] * current[i - d];
+      }
+      const double change = difference[i] - factor * product;
+      const double value = current[i] + change;
+      difference[i] = change;
+      next[i] = value;
+      position[i] += to_position * value;
+      velocity[i] += to_velocity * value + difference_to_velocity * change;
+    }
+  }
 };
 
-template <Index FixedWidth>
-[[gnu::always_inline]] inline void take_step_of(Step step, const double* current, double* other,
-                                                double* position, double* velocity, Index rows) {
-  const Index width = FixedWidth != 0 ? FixedWidth : step.width;
-#pragma omp simd
-  for (Index i = 0; i < rows; ++i) {
-    double product = step.band[i] * current[i];
-    for (Index d = 1; d <= width; ++d) {
-      const double* diagonal = step.band + d * step.band_stride;
-      product += diagonal[i] * current[i + d] + diagonal[i - d] * current[i - d];
-    }
-    other[i] = step.factor * (current[i] - step.scale * product) - other[i];
-    position[i] += step.to_position * other[i];
-    velocity[i] += step.to_velocity * other[i];
-  }
-}
-
-/// Overwrites `other`, the vector before `current`, with the one after it.
-SYMPEX_VECTORIZED void take_step(const Step& step, const double* current, double* other,
+SYMPEX_VECTORIZED void take_step(Step step, const double* current, double* difference, double* next,
                                  double* position, double* velocity, Index rows) {
-  if (step.width == 1) return take_step_of<1>(step, current, other, position, velocity, rows);
-  if (step.width == 2) return take_step_of<2>(step, current, other, position, velocity, rows);
-  if (step.width == 3) return take_step_of<3>(step, current, other, position, velocity, rows);
-  take_step_of<0>(step, current, other, position, velocity, rows);
+  if (step.width == 1) return step.take<1>(current, difference, next, position, velocity, rows);
+  if (step.width == 2) return step.take<2>(current, difference, next, position, velocity, rows);
+  if (step.width == 3) return step.take<3>(current, difference, next, position, velocity, rows);
+  step.take<0>(current, difference, next, position, velocity, rows);
 }
 
 }  // namespace
@@ -124,45 +109,47 @@ double ChebyshevLeap::clear_span(Index used) const {
 
 Coordinates ChebyshevLeap::operator()(const std::array<Coordinates, term_count>& terms,
                                       double s) const {
-  // The series of cos(s·t·√T), and of its derivative and its integrals in s.
   const double rate = std::abs(t_) * std::sqrt(top_);
-  ArrayXd here = bessel_values(rate * s);
-  ArrayXd derivative = differentiated(here) * rate;
+  ArrayXd function = bessel_values(rate * s);
+  const ArrayXd none = ArrayXd::Zero(function.size());
+  std::size_t count = terms.size();
+  while (count > 0 && terms[count - 1].size() == 0) --count;
   Coordinates sum = Coordinates::Zero(size_, 2);
-  for (const Coordinates& term : terms) {
-    const ArrayXd integral = integrated(here) / rate;
-    if (term.size() != 0) {
-      const ArrayXd series = series_from(here);
-      add_series(term.col(0), series, without_constant(series_from(derivative)) / t_, sum);
-      add_series(term.col(1), t_ * series_from(integral), series, sum);
+  for (std::size_t k = 0; k < count; ++k) {
+    ArrayXd integral = integrated(function) / rate;
+    if (terms[k].size() != 0) {
+      add_series(terms[k].col(0), function, none, rate / t_ * function, sum);
+      add_series(terms[k].col(1), t_ * integral, function, none, sum);
     }
-    derivative = std::exchange(here, integral);
+    function.swap(integral);
   }
   return sum;
 }
 
-void ChebyshevLeap::add_series(const Eigen::VectorXd& start, const ArrayXd& to_position,
-                               const ArrayXd& to_velocity, Coordinates& sum) const {
+void ChebyshevLeap::add_series(const Eigen::VectorXd& start, const ArrayXd& position,
+                               const ArrayXd& velocity, const ArrayXd& slope,
+                               Coordinates& sum) const {
   Index rows = size_;
   while (rows > 0 && start[rows - 1] == 0) --rows;
   if (rows == 0) return;
-  sum.col(0) += to_position[0] * start;
-  sum.col(1) += to_velocity[0] * start;
+  sum.col(0) += position[0] * start;
+  sum.col(1) += velocity[0] * start;
 
   Eigen::VectorXd current = Eigen::VectorXd::Zero(size_ + 2 * width_);
-  Eigen::VectorXd other = current;
+  Eigen::VectorXd difference = current;
+  Eigen::VectorXd next = current;
   current.segment(width_, size_) = start;
   const double negligible = std::pow(epsilon, 4) * start.cwiseAbs().maxCoeff();
-  for (Index k = 1; k < to_position.size(); ++k) {
+  for (Index order = 2; order < position.size(); order += 2) {
     rows = std::min(size_, rows + width_);
-    take_step({&band_(width_, 0), band_.rows(), width_, k == 1 ? 1.0 : 2.0, 2 / top_,
-               to_position[k], to_velocity[k]},
-              &current[width_], &other[width_], &sum(0, 0), &sum(0, 1), rows);
-    current.swap(other);
+    take_step({&band_(width_, 0), band_.rows(), width_, (order == 2 ? 2 : 4) / top_,
+               2 * position[order], 2 * velocity[order], slope[order - 1]},
+              &current[width_], &difference[width_], &next[width_], &sum(0, 0), &sum(0, 1), rows);
+    current.swap(next);
     // A front that fades would go on into subnormal numbers, which are slow.
     for (Index i = width_ + rows - 1;
-         rows > 1 && std::abs(current[i]) + std::abs(other[i]) < negligible; --i, --rows) {
-      current[i] = other[i] = 0;
+         rows > 1 && std::abs(current[i]) + std::abs(next[i]) < negligible; --i, --rows) {
+      current[i] = difference[i] = next[i] = 0;
     }
   }
 }

@@ -21,8 +21,11 @@ class ChebyshevLeap {
   double clear_span(Index used) const;
 
  private:
-  void add_series(const Eigen::VectorXd& start, const Eigen::ArrayXd& to_position,
-                  const Eigen::ArrayXd& to_velocity, Coordinates& sum) const;
+  /// Adds a function of T times `start` to each column of the sum. The functions are given as the
+  /// cosine is by Jₙ; the velocity also gets the derivative of `slope`, less its value at T = 0.
+  void add_series(const Eigen::VectorXd& start, const Eigen::ArrayXd& position,
+                  const Eigen::ArrayXd& velocity, const Eigen::ArrayXd& slope,
+                  Coordinates& sum) const;
 
   Index size_;
   Index width_;
