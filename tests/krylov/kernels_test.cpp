@@ -1,9 +1,10 @@
-// Each tuned kernel against a plain loop, at lengths around the blocks and on one to three threads.
+// Each tuned kernel against a plain loop, by length, threads and width of the registers.
 
 #include "sympex/krylov/detail/kernels.hpp"
 
 #include <cmath>
 
+#include "krylov/narrow_packs.hpp"
 #include "support/models.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
 #include "sympex/krylov/runtime.hpp"
@@ -11,7 +12,7 @@
 namespace sympex::testing {
 namespace {
 
-class Kernels : public ::testing::TestWithParam<std::tuple<std::size_t, int>> {
+class Kernels : public ::testing::TestWithParam<std::tuple<std::size_t, int, std::size_t>> {
  protected:
   void SetUp() override {
     set_thread_count(std::get<1>(GetParam()));
@@ -27,6 +28,7 @@ class Kernels : public ::testing::TestWithParam<std::tuple<std::size_t, int>> {
     return static_cast<double>(sum);
   }
 
+  const NarrowPacks packs{std::get<2>(GetParam())};
   const std::size_t length = std::get<0>(GetParam());
   const double rounding = 1e-14 * static_cast<double>(length);
   std::vector<Vector> vectors;
@@ -104,8 +106,10 @@ TEST_P(Kernels, CombinationsOfStatesMatchAPlainLoop) {
 }
 
 INSTANTIATE_TEST_SUITE_P(Sizes, Kernels,
-                         ::testing::Values(std::tuple(2, 1), std::tuple(30, 2), std::tuple(4098, 1),
-                                           std::tuple(70'002, 2), std::tuple(130'006, 3)));
+                         ::testing::Values(std::tuple(2, 1, 8), std::tuple(30, 2, 8),
+                                           std::tuple(4098, 1, 8), std::tuple(4098, 1, 4),
+                                           std::tuple(4098, 1, 2), std::tuple(70'002, 2, 8),
+                                           std::tuple(130'006, 3, 8)));
 
 TEST(Parts, PassOnTheFirstException) {
   set_thread_count(3);

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "krylov/narrow_packs.hpp"
 #include "support/models.hpp"
 #include "sympex/krylov/runtime.hpp"
 
@@ -23,20 +24,20 @@ std::ostream& operator<<(std::ostream& stream, const Pattern& pattern) {
   return stream << pattern.name;
 }
 
-class Products : public ::testing::TestWithParam<Pattern> {
+class Products : public ::testing::TestWithParam<std::tuple<Pattern, std::size_t>> {
  protected:
-  void SetUp() override { set_thread_count(GetParam().threads); }
+  void SetUp() override { set_thread_count(pattern.threads); }
 
   /// Rows that sum to zero, rows that do not, rows that vary, and rows that follow no pattern.
   /// Arms along a line end with it.
   SparseMatrix matrix() const {
-    const int n = GetParam().rows;
+    const int n = pattern.rows;
     std::vector<Triplet> entries;
     for (int i = 0; i < n; ++i) {
       const int place = i % 3000;
       entries.push_back({i, i, place < 1000 ? 0.0 : -3.0});
       if (place > 2900) entries.push_back({i, place * place % n, 1});
-      for (const int upper : GetParam().upper_offsets) {
+      for (const int upper : pattern.upper_offsets) {
         for (const int j : {i - upper, i + upper}) {
           if (j < 0 || j >= n || (upper < 3 && j / line != i / line)) continue;
           const double weight = place / 500 == 3 ? x[i] : 1.0 / upper + (j > i ? 0.5 : 0);
@@ -48,7 +49,9 @@ class Products : public ::testing::TestWithParam<Pattern> {
     return SparseMatrix::from_triplets(length, length, entries);
   }
 
-  const std::size_t length = GetParam().rows;
+  const Pattern pattern = std::get<0>(GetParam());
+  const NarrowPacks packs{std::get<1>(GetParam())};
+  const std::size_t length = pattern.rows;
   const Vector x = random_vector(length, 1);
 };
 
@@ -103,13 +106,15 @@ TEST_P(Products, UpdateAlikeInOneSweepAndInSeveral) {
 
 INSTANTIATE_TEST_SUITE_P(
     Patterns, Products,
-    ::testing::Values(Pattern{"diagonal", {}}, Pattern{"short", {1}, 7}, Pattern{"chain", {1}},
-                      Pattern{"beam", {1, 2}}, Pattern{"membrane", {1, line}},
-                      Pattern{"cube", {1, line, 7 * line}},
-                      Pattern{"plate", {1, 2, line - 1, line, line + 1, 2 * line}},
-                      Pattern{"squares", {1, line - 1, line, line + 1}},
-                      Pattern{"triangles", {1, line, line + 1}},
-                      Pattern{"threads", {1, line}, 96'003, 3}));
+    ::testing::Combine(
+        ::testing::Values(Pattern{"diagonal", {}}, Pattern{"short", {1}, 7}, Pattern{"chain", {1}},
+                          Pattern{"beam", {1, 2}}, Pattern{"membrane", {1, line}},
+                          Pattern{"cube", {1, line, 7 * line}},
+                          Pattern{"plate", {1, 2, line - 1, line, line + 1, 2 * line}},
+                          Pattern{"squares", {1, line - 1, line, line + 1}},
+                          Pattern{"triangles", {1, line, line + 1}},
+                          Pattern{"threads", {1, line}, 96'003, 3}),
+        ::testing::Values(2, 4, 8)));
 
 TEST(MatrixProduct, DoesNotCancelOnASmoothVector) {
   constexpr int n = 1000;

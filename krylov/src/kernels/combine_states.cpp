@@ -1,7 +1,6 @@
 #include <array>
 
 #include "kernels/pack.hpp"
-#include "kernels/vectorized.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
 
@@ -39,7 +38,7 @@ struct Tile {
 };
 
 /// Adds up to Count columns from `first` on; the last is repeated, with no weight, to fill up.
-template <std::size_t Count>
+template <class Pack, std::size_t Count>
 [[gnu::always_inline]] inline void add_group(Arrays columns, std::size_t first,
                                              const double* weights, bool keeps, View state,
                                              std::size_t begin, std::size_t end) {
@@ -51,21 +50,23 @@ template <std::size_t Count>
     tile.to_p[k] = exists ? weights[columns.size() + first + k] : 0;
   }
   std::size_t i = begin;
-  for (; i + pack_size <= end; i += pack_size) tile.template at<Pack>(i);
+  for (; i + width_of<Pack> <= end; i += width_of<Pack>) tile.template at<Pack>(i);
   for (; i < end; ++i) tile.template at<double>(i);
 }
 
-SYMPEX_VECTORIZED void combine_range(Arrays columns, const double* weights, bool keeps,
-                                     Span<const View> states, std::size_t begin, std::size_t end) {
+template <class Pack>
+[[gnu::always_inline]] inline void combine_range(Arrays columns, const double* weights, bool keeps,
+                                                 Span<const View> states, std::size_t begin,
+                                                 std::size_t end) {
   for (std::size_t from = begin; from < end; from += block) {
     const std::size_t to = std::min(end, from + block);
     for (std::size_t first = 0; first < columns.size(); first += group) {
       for (std::size_t j = 0; j < states.size(); ++j) {
         const double* own = weights + 2 * j * columns.size();
         if (columns.size() - first > group / 2) {
-          add_group<group>(columns, first, own, keeps || first > 0, states[j], from, to);
+          add_group<Pack, group>(columns, first, own, keeps || first > 0, states[j], from, to);
         } else {
-          add_group<group / 2>(columns, first, own, keeps || first > 0, states[j], from, to);
+          add_group<Pack, group / 2>(columns, first, own, keeps || first > 0, states[j], from, to);
         }
       }
     }
@@ -78,7 +79,10 @@ void combine_states(Arrays columns, ConstView weights, bool keeps, Span<const Vi
   const std::size_t length = states[0].size() / 2;
   for_each_part(length, threads_for(length, columns.size() + 2 * states.size()),
                 [&](std::size_t, std::size_t begin, std::size_t end) {
-                  combine_range(columns, weights.data(), keeps, states, begin, end);
+                  with_packs([&](auto packs) {
+                    combine_range<PackIn<decltype(packs)>>(columns, weights.data(), keeps, states,
+                                                           begin, end);
+                  });
                 });
 }
 

@@ -87,7 +87,7 @@ struct Combination {
   }
 };
 
-template <std::size_t Count>
+template <class Pack, std::size_t Count>
 [[gnu::always_inline]] inline double add_columns(const double* const* columns,
                                                  const double* weights, double keep, double* y,
                                                  const double* partner, std::size_t begin,
@@ -101,11 +101,11 @@ template <std::size_t Count>
   }
   double product = 0;
   std::size_t i = begin;
-  if (end - begin >= 2 * pack_size) {
+  if (end - begin >= 2 * width_of<Pack>) {
     Pack even{}, odd{};  // two sums, so that one need not wait for the other
-    for (; i + 2 * pack_size <= end; i += 2 * pack_size) {
+    for (; i + 2 * width_of<Pack> <= end; i += 2 * width_of<Pack>) {
       combination.at(i, even);
-      combination.at(i + pack_size, odd);
+      combination.at(i + width_of<Pack>, odd);
     }
     even += odd;
     product = sum_of(even);
@@ -114,9 +114,11 @@ template <std::size_t Count>
   return product;
 }
 
-SYMPEX_VECTORIZED double add_all_columns(Arrays columns, const double* weights, double keep,
-                                         Span<double* const> outputs, const double* partner,
-                                         std::size_t begin, std::size_t end) {
+template <class Pack>
+[[gnu::always_inline]] inline double add_all_columns(Arrays columns, const double* weights,
+                                                     double keep, Span<double* const> outputs,
+                                                     const double* partner, std::size_t begin,
+                                                     std::size_t end) {
   double total = 0;
   for (std::size_t from = begin; from < end; from += block) {
     const std::size_t to = std::min(end, from + block);
@@ -129,19 +131,19 @@ SYMPEX_VECTORIZED double add_all_columns(Arrays columns, const double* weights, 
         const double* with = j == 0 && partner != nullptr ? partner : outputs[j];
         switch (columns.size() - i) {
           case 0:
-            product = add_columns<0>(x, w, kept, outputs[j], with, from, to);
+            product = add_columns<Pack, 0>(x, w, kept, outputs[j], with, from, to);
             break;
           case 1:
-            product = add_columns<1>(x, w, kept, outputs[j], with, from, to);
+            product = add_columns<Pack, 1>(x, w, kept, outputs[j], with, from, to);
             break;
           case 2:
-            product = add_columns<2>(x, w, kept, outputs[j], with, from, to);
+            product = add_columns<Pack, 2>(x, w, kept, outputs[j], with, from, to);
             break;
           case 3:
-            product = add_columns<3>(x, w, kept, outputs[j], with, from, to);
+            product = add_columns<Pack, 3>(x, w, kept, outputs[j], with, from, to);
             break;
           default:
-            product = add_columns<4>(x, w, kept, outputs[j], with, from, to);
+            product = add_columns<Pack, 4>(x, w, kept, outputs[j], with, from, to);
         }
       }
     }
@@ -183,8 +185,10 @@ double combine(Arrays columns, ConstView weights, double keep, Span<double* cons
                std::size_t length, const double* partner) {
   return sum_over_parts(length, threads_for(length, columns.size() + outputs.size()),
                         [&](std::size_t begin, std::size_t end) {
-                          return add_all_columns(columns, weights.data(), keep, outputs, partner,
-                                                 begin, end);
+                          return with_packs([&](auto packs) {
+                            return add_all_columns<PackIn<decltype(packs)>>(
+                                columns, weights.data(), keep, outputs, partner, begin, end);
+                          });
                         });
 }
 

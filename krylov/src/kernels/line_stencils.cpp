@@ -3,20 +3,19 @@
 #include <algorithm>
 #include <tuple>
 
-#ifdef __x86_64__
-#define SYMPEX_WIDE_REGISTERS __attribute__((target("avx512f")))
-#else
-#define SYMPEX_WIDE_REGISTERS
-#endif
-
 namespace sympex::kernels {
 namespace {
 
-bool has_wide_registers() {
-#ifdef __x86_64__
-  return __builtin_cpu_supports("avx512f") != 0;
+using Pack = PackOf<widest>::Type;
+
+/// The values from `S` on in two consecutive packs.
+template <std::size_t S>
+[[gnu::always_inline]] inline void shift(Pack& result, const Pack& first, const Pack& second) {
+#ifdef __clang__
+  result =
+      __builtin_shufflevector(first, second, S, S + 1, S + 2, S + 3, S + 4, S + 5, S + 6, S + 7);
 #else
-  return false;
+  result = __builtin_shuffle(first, second, PackOf<widest>::Bits{0, 1, 2, 3, 4, 5, 6, 7} + S);
 #endif
 }
 
@@ -76,17 +75,17 @@ struct ArmSum {
 };
 
 template <class Shape, class Update>
-SYMPEX_WIDE_REGISTERS double sweep(const StencilLayout& layout, StencilLayout::Run run,
-                                   const double* x, Update update, double* y) {
+SYMPEX_FOR_WIDTH_8 double sweep(const StencilLayout& layout, StencilLayout::Run run,
+                                const double* x, Update update, double* y) {
   constexpr std::size_t middle = Shape::count / 2;
   const auto offsets = Shape::fit(layout.offsets_of(run)).value();
   const StencilLayout::Lanes* stored = layout.weights.data();
-  const std::uint32_t* start = &layout.stencil_of_pack[run.begin / pack_size];
+  const std::uint32_t* start = &layout.stencil_of_pack[run.begin / widest];
   const double* lines[Shape::count];
   Pack before[Shape::count], here[Shape::count], after, product{};
   SYMPEX_FOR_EACH(line, Shape::count) {
     lines[line] = x + offsets[line] + run.begin;
-    load(before[line], lines[line] - pack_size);
+    load(before[line], lines[line] - widest);
     load(here[line], lines[line]);
   }
   for (std::size_t i = 0, length = run.end - run.begin; i < length;) {
@@ -103,9 +102,9 @@ SYMPEX_WIDE_REGISTERS double sweep(const StencilLayout& layout, StencilLayout::R
       keep_bits(arms.centre, weights[StencilLayout::centre]);
       SYMPEX_FOR_EACH(line, Shape::count) {
         const int reach = Shape::reach[line];
-        load(reach == 0 ? here[line] : after, lines[line] + i + (reach == 0 ? 0 : pack_size));
-        if (reach > 1) arms.add_shifted<pack_size - 2>(before[line], here[line]);
-        if (reach > 0) arms.add_shifted<pack_size - 1>(before[line], here[line]);
+        load(reach == 0 ? here[line] : after, lines[line] + i + (reach == 0 ? 0 : widest));
+        if (reach > 1) arms.add_shifted<widest - 2>(before[line], here[line]);
+        if (reach > 0) arms.add_shifted<widest - 1>(before[line], here[line]);
         if (line != middle) arms.add(here[line]);
         if (reach > 0) arms.add_shifted<1>(here[line], after);
         if (reach > 1) arms.add_shifted<2>(here[line], after);
@@ -114,7 +113,7 @@ SYMPEX_WIDE_REGISTERS double sweep(const StencilLayout& layout, StencilLayout::R
       }
       Pack v = arms.sums[0] + arms.sums[1];
       update.template at<1>(run.begin + i, &v, y, &product);
-      i += pack_size;
+      i += widest;
     } while (i < length && *++start == stencil);
   }
   return sum_of(product);
@@ -172,7 +171,7 @@ double sweep_with(const StencilLayout& layout, const StencilLayout::Run& run, co
 std::optional<std::uint8_t> find_line_shape(Span<const std::ptrdiff_t> offsets) {
   std::optional<std::uint8_t> found;
   for_each_shape([&](auto shape, std::uint8_t number) {
-    if (has_wide_registers() && shape.fit(offsets)) found = number;
+    if (pack_width() == widest && shape.fit(offsets)) found = number;
   });
   return found;
 }

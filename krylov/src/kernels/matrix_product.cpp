@@ -1,7 +1,6 @@
 #include "kernels/matrix_product.hpp"
 
 #include "kernels/line_stencils.hpp"
-#include "kernels/vectorized.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::kernels {
@@ -37,29 +36,30 @@ template <class Update>
 }
 
 /// The packs of rows in [begin, end), `Count` at a time.
-template <std::size_t Count, class Update>
+template <class Pack, std::size_t Count, class Update>
 [[gnu::always_inline]] inline double sweep_packs(const StencilLayout& layout, Run run,
                                                  const double* x, Update update, double* y) {
   const Span<const std::ptrdiff_t> offsets = layout.offsets_of(run);
   const StencilLayout::Lanes* weights = layout.weights.data();
   const std::uint32_t* starts = layout.stencil_of_pack.data();
   Pack weight, entry, centres[Count], sums[Count], products[Count]{};
-  for (std::size_t i = run.begin; i < run.end; i += Count * pack_size) {
-    const StencilLayout::Lanes* stencils[Count];
+  for (std::size_t i = run.begin; i < run.end; i += Count * width_of<Pack>) {
+    const double* stencils[Count];
     SYMPEX_FOR_EACH(u, Count) {
-      const std::size_t row = i + u * pack_size;
-      prefetch_ahead(x + row + offsets[offsets.size() - 1], y + row);
-      stencils[u] = weights + starts[row / pack_size];
+      const std::size_t row = i + u * width_of<Pack>;
+      const std::size_t lane = u * width_of<Pack> % widest;
+      if (lane == 0) prefetch_ahead(x + row + offsets[offsets.size() - 1], y + row);
+      stencils[u] = weights[starts[row / widest]].data() + lane;
       load(centres[u], x + row);
-      load(weight, stencils[u][StencilLayout::own].data());
+      load(weight, stencils[u] + StencilLayout::own * widest);
       sums[u] = weight * centres[u];
-      load(weight, stencils[u][StencilLayout::centre].data());
+      load(weight, stencils[u] + StencilLayout::centre * widest);
       keep_bits(centres[u], weight);
     }
     for (std::size_t k = 0; k < offsets.size(); ++k) {
       SYMPEX_FOR_EACH(u, Count) {
-        load(weight, stencils[u][StencilLayout::first_arm + k].data());
-        load(entry, x + i + offsets[k] + u * pack_size);
+        load(weight, stencils[u] + (StencilLayout::first_arm + k) * widest);
+        load(entry, x + i + offsets[k] + u * width_of<Pack>);
         sums[u] -= weight * (centres[u] - entry);
       }
     }
@@ -70,22 +70,24 @@ template <std::size_t Count, class Update>
   return product;
 }
 
-template <class Update>
+template <class Pack, class Update>
 [[gnu::always_inline]] inline double sweep_with(const SparseMatrix& matrix,
                                                 const StencilLayout& layout, Run run,
                                                 const double* x, const Update& update, double* y) {
   if (run.arm_count == 0) return sweep_rows(matrix, layout, run, x, update, y);
   Run rest = run;
-  rest.begin = run.end -= (run.end - run.begin) % (packs_at_once * pack_size);
-  const double product = sweep_packs<packs_at_once>(layout, run, x, update, y);
-  return product + sweep_packs<1>(layout, rest, x, update, y);
+  rest.begin = run.end -= (run.end - run.begin) % (packs_at_once * width_of<Pack>);
+  const double product = sweep_packs<Pack, packs_at_once>(layout, run, x, update, y);
+  return product + sweep_packs<Pack, widest / width_of<Pack>>(layout, rest, x, update, y);
 }
 
-SYMPEX_VECTORIZED double sweep_run(const SparseMatrix& matrix, const StencilLayout& layout,
-                                   const Run& run, const double* x, const RowUpdate* update,
-                                   double* y) {
-  if (update == nullptr) return sweep_with(matrix, layout, run, x, NoUpdate(), y);
-  return sweep_with(matrix, layout, run, x, *update, y);
+double sweep_run(const SparseMatrix& matrix, const StencilLayout& layout, const Run& run,
+                 const double* x, const RowUpdate* update, double* y) {
+  return with_packs([&](auto packs) {
+    using Pack = PackIn<decltype(packs)>;
+    if (update == nullptr) return sweep_with<Pack>(matrix, layout, run, x, NoUpdate(), y);
+    return sweep_with<Pack>(matrix, layout, run, x, *update, y);
+  });
 }
 
 }  // namespace
@@ -98,7 +100,7 @@ MatrixProduct::MatrixProduct(SparseMatrix matrix, std::vector<double> row_sums)
     cost_ += run.arm_count == 0 ? 0.5 * entries + rows
                                 : rows * (0.2 + 0.03 * static_cast<double>(run.arm_count));
   }
-  cost_ += 0.1 * static_cast<double>(layout_.weights.size() * pack_size);
+  cost_ += 0.1 * static_cast<double>(layout_.weights.size() * widest);
 }
 
 void MatrixProduct::apply(ConstView x, View y) const {

@@ -3,41 +3,84 @@
 #include <cstddef>
 #include <cstdint>
 
+/// A pack is as many values as one of the processor's registers holds. Kernels are written once,
+/// for any pack or for a single double, and are compiled for each instruction set.
 namespace sympex::kernels {
 
-constexpr std::size_t pack_size = 8;
+template <std::size_t Width>
+struct PackOf {
+  using Type [[gnu::vector_size(Width * sizeof(double))]] = double;
+  using Bits [[gnu::vector_size(Width * sizeof(double))]] = std::uint64_t;
+};
 
-/// A cache line's worth of values, held in whatever registers the processor has.
-using Pack = double __attribute__((vector_size(pack_size * sizeof(double))));
-using PackBits = std::uint64_t __attribute__((vector_size(sizeof(Pack))));
+template <class Pack>
+constexpr std::size_t width_of = sizeof(Pack) / sizeof(double);
+
+constexpr std::size_t widest = 8;
+
+/// Packs that a loop takes at once, so that the arithmetic on one need not wait for its own
+/// results.
+constexpr std::size_t packs_at_once = 4;
+
+#ifdef __x86_64__
+#define SYMPEX_FOR_WIDTH_8 __attribute__((target("avx512f,fma"), flatten))
+#define SYMPEX_FOR_WIDTH_4 __attribute__((target("avx2,fma"), flatten))
+#else
+#define SYMPEX_FOR_WIDTH_8
+#define SYMPEX_FOR_WIDTH_4
+#endif
+
+/// The width in use. Tests may lower it, to try the kernels of other processors.
+std::size_t& pack_width();
+
+template <class Kernel>
+SYMPEX_FOR_WIDTH_8 auto with_width_8(const Kernel& kernel) {
+  return kernel(PackOf<8>());
+}
+
+template <class Kernel>
+SYMPEX_FOR_WIDTH_4 auto with_width_4(const Kernel& kernel) {
+  return kernel(PackOf<4>());
+}
+
+/// Returns kernel(PackOf<pack_width()>()), compiled for the instructions that have this width.
+template <class Kernel>
+auto with_packs(const Kernel& kernel) {
+  const std::size_t width = pack_width();
+  return width == 8   ? with_width_8(kernel)
+         : width == 4 ? with_width_4(kernel)
+                      : kernel(PackOf<2>());
+}
+
+template <class Choice>
+using PackIn = typename Choice::Type;
 
 // Packs go by reference only: how one is passed by value depends on the instruction set.
-template <class Value>
-[[gnu::always_inline]] inline void load(Value& value, const double* from) {
-  __builtin_memcpy(&value, from, sizeof value);
+template <class Pack>
+[[gnu::always_inline]] inline void load(Pack& pack, const double* from) {
+  __builtin_memcpy(&pack, from, sizeof pack);
 }
 
-template <class Value>
-[[gnu::always_inline]] inline void store(const Value& value, double* to) {
-  __builtin_memcpy(to, &value, sizeof value);
+template <class Pack>
+[[gnu::always_inline]] inline void store(const Pack& pack, double* to) {
+  __builtin_memcpy(to, &pack, sizeof pack);
 }
 
-/// The values from `Shift` on in two consecutive packs.
-template <std::size_t Shift>
-[[gnu::always_inline]] inline void shift(Pack& result, const Pack& first, const Pack& second) {
-  constexpr std::size_t s = Shift;
-#ifdef __clang__
-  result =
-      __builtin_shufflevector(first, second, s, s + 1, s + 2, s + 3, s + 4, s + 5, s + 6, s + 7);
-#else
-  result = __builtin_shuffle(first, second,
-                             PackBits{s, s + 1, s + 2, s + 3, s + 4, s + 5, s + 6, s + 7});
-#endif
+template <class Pack>
+[[gnu::always_inline]] inline void keep_bits(Pack& pack, const Pack& mask) {
+  using Bits = typename PackOf<width_of<Pack>>::Bits;
+  pack = reinterpret_cast<Pack>(reinterpret_cast<Bits>(pack) & reinterpret_cast<Bits>(mask));
 }
 
-[[gnu::always_inline]] inline void keep_bits(Pack& value, const Pack& mask) {
-  value =
-      reinterpret_cast<Pack>(reinterpret_cast<PackBits>(value) & reinterpret_cast<PackBits>(mask));
+template <class Pack>
+[[gnu::always_inline]] inline double sum_of(const Pack& pack) {
+  double even = 0;
+  double odd = 0;
+  for (std::size_t i = 0; i < width_of<Pack>; i += 2) {
+    even += pack[i];
+    odd += pack[i + 1];
+  }
+  return even + odd;
 }
 
 /// With much arithmetic for each cache line, the processor does not look far enough ahead itself.
@@ -46,14 +89,6 @@ template <std::size_t Shift>
   __builtin_prefetch(read + ahead);
   __builtin_prefetch(written + ahead, 1);
 }
-
-[[gnu::always_inline]] inline double sum_of(const Pack& pack) {
-  return ((pack[0] + pack[4]) + (pack[2] + pack[6])) + ((pack[1] + pack[5]) + (pack[3] + pack[7]));
-}
-
-/// Packs that a loop takes at once, so that the arithmetic on one need not wait for its own
-/// results.
-constexpr std::size_t packs_at_once = 4;
 
 }  // namespace sympex::kernels
 

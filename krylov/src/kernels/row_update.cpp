@@ -1,15 +1,15 @@
 #include "kernels/row_update.hpp"
 
-#include "kernels/vectorized.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::kernels {
 namespace {
 
 // Backwards, as the sweep before it has left the last rows in cache, and the next needs the first.
-SYMPEX_VECTORIZED double update_range(RowUpdate update, double* y, std::size_t begin,
-                                      std::size_t end) {
-  constexpr std::size_t stride = packs_at_once * pack_size;
+template <class Pack>
+[[gnu::always_inline]] inline double update_range(RowUpdate update, double* y, std::size_t begin,
+                                                  std::size_t end) {
+  constexpr std::size_t stride = packs_at_once * width_of<Pack>;
   double product = 0;
   while ((end - begin) % stride != 0) {
     double v = y[--end];
@@ -18,7 +18,7 @@ SYMPEX_VECTORIZED double update_range(RowUpdate update, double* y, std::size_t b
   Pack v[packs_at_once], products[packs_at_once]{};
   while (end > begin) {
     end -= stride;
-    SYMPEX_FOR_EACH(u, packs_at_once) load(v[u], y + end + u * pack_size);
+    SYMPEX_FOR_EACH(u, packs_at_once) load(v[u], y + end + u * width_of<Pack>);
     update.at<packs_at_once>(end, v, y, products);
   }
   SYMPEX_FOR_EACH(u, packs_at_once) product += sum_of(products[u]);
@@ -29,7 +29,9 @@ SYMPEX_VECTORIZED double update_range(RowUpdate update, double* y, std::size_t b
 
 double update_rows(const RowUpdate& update, View y) {
   return sum_over_parts(y.size(), threads_for(y.size()), [&](std::size_t begin, std::size_t end) {
-    return update_range(update, y.data(), begin, end);
+    return with_packs([&](auto packs) {
+      return update_range<PackIn<decltype(packs)>>(update, y.data(), begin, end);
+    });
   });
 }
 

@@ -25,14 +25,14 @@ struct RowUpdate {
     SYMPEX_FOR_EACH(u, Count) sums[u] += factor * v[u];
     for (std::size_t k = 0; k < columns.size(); ++k) {
       SYMPEX_FOR_EACH(u, Count) {
-        load(entry, columns[k] + i + u * pack_size);
+        load(entry, columns[k] + i + u * width_of<Value>);
         sums[u] += weights[k] * entry;
       }
     }
-    SYMPEX_FOR_EACH(u, Count) store(sums[u], y + i + u * pack_size);
+    SYMPEX_FOR_EACH(u, Count) store(sums[u], y + i + u * width_of<Value>);
     if (metric != nullptr) scale<Count>(sums, metric + i);
     SYMPEX_FOR_EACH(u, Count) {
-      load(entry, partner + i + u * pack_size);
+      load(entry, partner + i + u * width_of<Value>);
       products[u] += sums[u] * entry;
     }
   }
@@ -42,7 +42,7 @@ struct RowUpdate {
   [[gnu::always_inline]] static inline void scale(Value* values, const double* factors) {
     SYMPEX_FOR_EACH(u, Count) {
       Value entry;
-      load(entry, factors + u * pack_size);
+      load(entry, factors + u * width_of<Value>);
       values[u] *= entry;
     }
   }
@@ -53,7 +53,7 @@ struct NoUpdate {
   template <std::size_t Count, class Value>
   [[gnu::always_inline]] inline void at(std::size_t i, Value* v, double* y,
                                         Value* /*products*/) const {
-    SYMPEX_FOR_EACH(u, Count) store(v[u], y + i + u * pack_size);
+    SYMPEX_FOR_EACH(u, Count) store(v[u], y + i + u * width_of<Value>);
   }
 };
 

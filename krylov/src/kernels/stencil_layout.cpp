@@ -29,12 +29,12 @@ class Builder {
       : matrix_(matrix), layout_(layout), sums_given_(!layout.row_sums.empty()) {
     layout.row_sums.resize(matrix.rows);
     layout.centres.resize(matrix.rows, 1);
-    layout.stencil_of_pack.resize(matrix.rows / pack_size);
+    layout.stencil_of_pack.resize(matrix.rows / widest);
   }
 
   void add_pack(std::size_t first) {
-    StencilLayout::Run pack{first, std::min(matrix_.rows, first + pack_size), 0, 0, {}};
-    const bool is_whole = pack.end == first + pack_size;
+    StencilLayout::Run pack{first, std::min(matrix_.rows, first + widest), 0, 0, {}};
+    const bool is_whole = pack.end == first + widest;
     if (!is_whole || !reuse_recent(pack)) {
       for (std::size_t row = first; row < pack.end && !sums_given_; ++row) measure_row(row);
       if (is_whole && find_offsets(pack)) store_stencil(pack);
@@ -52,7 +52,7 @@ class Builder {
   /// The kernels may load a whole pack beyond the outermost neighbours.
   bool is_within_vector(std::size_t first, Offsets offsets) const {
     const auto row = static_cast<std::ptrdiff_t>(first);
-    constexpr auto pack = static_cast<std::ptrdiff_t>(pack_size);
+    constexpr auto pack = static_cast<std::ptrdiff_t>(widest);
     return row + offsets[0] >= pack && row + offsets[offsets.size() - 1] + 2 * pack <=
                                            static_cast<std::ptrdiff_t>(matrix_.rows);
   }
@@ -61,13 +61,13 @@ class Builder {
     const int* starts = matrix_.row_start.data();
     const int from = starts[first];
     const int source = starts[earlier];
-    const std::size_t count = starts[first + pack_size] - from;
-    return is_shifted(starts + first + 1, starts + earlier + 1, pack_size, from - source) &&
+    const std::size_t count = starts[first + widest] - from;
+    return is_shifted(starts + first + 1, starts + earlier + 1, widest, from - source) &&
            has_same_bits(&matrix_.values[from], &matrix_.values[source], count) &&
            is_shifted(&matrix_.column_index[from], &matrix_.column_index[source], count,
                       static_cast<int>(first - earlier)) &&
            (!sums_given_ ||
-            has_same_bits(&layout_.row_sums[first], &layout_.row_sums[earlier], pack_size));
+            has_same_bits(&layout_.row_sums[first], &layout_.row_sums[earlier], widest));
   }
 
   bool reuse_recent(StencilLayout::Run& pack) {
@@ -77,9 +77,9 @@ class Builder {
     });
     if (found == recent_.end()) return false;
     const std::size_t source = found->begin;
-    std::copy_n(&layout_.row_sums[source], pack_size, &layout_.row_sums[first]);
-    std::copy_n(&layout_.centres[source], pack_size, &layout_.centres[first]);
-    layout_.stencil_of_pack[first / pack_size] = layout_.stencil_of_pack[source / pack_size];
+    std::copy_n(&layout_.row_sums[source], widest, &layout_.row_sums[first]);
+    std::copy_n(&layout_.centres[source], widest, &layout_.centres[first]);
+    layout_.stencil_of_pack[first / widest] = layout_.stencil_of_pack[source / widest];
     pack = {first, pack.end, found->arm_count, found->first_offset, found->line_shape};
     std::rotate(recent_.begin(), found, found + 1);
     return true;
@@ -106,7 +106,7 @@ class Builder {
   /// False unless the pack is worth a stencil, which it is with half of the weights in use.
   bool find_offsets(StencilLayout::Run& pack) {
     const std::size_t entries = matrix_.row_start[pack.end] - matrix_.row_start[pack.begin];
-    const std::size_t most_arms = std::min<std::size_t>(2 * entries / pack_size, 128);
+    const std::size_t most_arms = std::min<std::size_t>(2 * entries / widest, 128);
     offsets_.clear();
     for (std::size_t row = pack.begin; row < pack.end; ++row) {
       std::size_t place = 0;
@@ -145,11 +145,11 @@ class Builder {
 
   void store_stencil(const StencilLayout::Run& pack) {
     const std::size_t start = layout_.weights.size();
-    layout_.stencil_of_pack[pack.begin / pack_size] = static_cast<std::uint32_t>(start);
+    layout_.stencil_of_pack[pack.begin / widest] = static_cast<std::uint32_t>(start);
     layout_.weights.resize(start + StencilLayout::first_arm + pack.arm_count);
     StencilLayout::Lanes* stencil = &layout_.weights[start];
     const Offsets offsets = layout_.offsets_of(pack);
-    for (std::size_t lane = 0, row = pack.begin; lane < pack_size; ++lane, ++row) {
+    for (std::size_t lane = 0, row = pack.begin; lane < widest; ++lane, ++row) {
       std::size_t arm = 0;
       for (int k = matrix_.row_start[row]; k < matrix_.row_start[row + 1]; ++k) {
         const std::ptrdiff_t offset = offset_of(k, row);
@@ -178,7 +178,7 @@ class Builder {
 StencilLayout::StencilLayout(const SparseMatrix& matrix, std::vector<double> given_sums)
     : row_sums(std::move(given_sums)) {
   Builder builder(matrix, *this);
-  for (std::size_t first = 0; first < matrix.rows; first += pack_size) builder.add_pack(first);
+  for (std::size_t first = 0; first < matrix.rows; first += widest) builder.add_pack(first);
 }
 
 }  // namespace sympex::kernels

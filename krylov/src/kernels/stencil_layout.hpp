@@ -10,7 +10,7 @@
 
 namespace sympex::kernels {
 
-/// A square sparse matrix, cut into packs of rows.
+/// A square sparse matrix, cut into packs of rows, as many as the widest register holds.
 ///
 /// Where the rows of a pack have their entries on the same few diagonals, as on any grid, they form
 /// a stencil: yᵢ = ownᵢxᵢ + Σₖ weightₖᵢ(x[i + offsetₖ] - centreᵢxᵢ), which vectorises without
@@ -27,7 +27,7 @@ struct StencilLayout {
   };
 
   /// One number for each row of a pack.
-  struct alignas(sizeof(Pack)) Lanes : std::array<double, pack_size> {};
+  struct alignas(widest * sizeof(double)) Lanes : std::array<double, widest> {};
 
   /// Where the parts of a stencil lie in `weights`, from its start. The centre is a mask of bits.
   enum Part : std::uint8_t { own, centre, first_arm };
