@@ -16,48 +16,66 @@ namespace {
 constexpr std::size_t group = 4;
 constexpr std::size_t block = 4096;
 
-template <std::size_t Count>
-[[gnu::always_inline]] inline void add_products(const double* const* columns, const double* x,
-                                                std::size_t begin, std::size_t end, double* sums) {
-  const double* a = columns[0];
-  const double* b = columns[Count > 1 ? 1 : 0];
-  const double* c = columns[Count > 2 ? 2 : 0];
-  const double* d = columns[Count > 3 ? 3 : 0];
-  double with_a = 0, with_b = 0, with_c = 0, with_d = 0;
-#pragma omp simd reduction(+ : with_a, with_b, with_c, with_d)
-  for (std::size_t i = begin; i < end; ++i) {
-    with_a += a[i] * x[i];
-    if constexpr (Count > 1) with_b += b[i] * x[i];
-    if constexpr (Count > 2) with_c += c[i] * x[i];
-    if constexpr (Count > 3) with_d += d[i] * x[i];
+/// sums[k + j·stride] += columns[k]ᵀvectors[j] over the rows, at most `group` by 2 of them.
+template <class Pack, std::size_t Columns, std::size_t Vectors>
+[[gnu::always_inline]] inline void add_products(const double* const* columns,
+                                                const double* const* vectors, std::size_t begin,
+                                                std::size_t end, double* sums, std::size_t stride) {
+  Pack found[Columns * Vectors]{}, x[Vectors], entry;
+  std::size_t i = begin;
+  for (; i + width_of<Pack> <= end; i += width_of<Pack>) {
+    SYMPEX_FOR_EACH(j, Vectors) load(x[j], vectors[j] + i);
+    SYMPEX_FOR_EACH(k, Columns) {
+      load(entry, columns[k] + i);
+      SYMPEX_FOR_EACH(j, Vectors) found[k + j * Columns] += entry * x[j];
+    }
   }
-  const std::array<double, group> found{with_a, with_b, with_c, with_d};
-  for (std::size_t k = 0; k < Count; ++k) sums[k] += found[k];
+  SYMPEX_FOR_EACH(j, Vectors) {
+    SYMPEX_FOR_EACH(k, Columns) {
+      double sum = i > begin ? sum_of(found[k + j * Columns]) : 0;
+      for (std::size_t row = i; row < end; ++row) sum += columns[k][row] * vectors[j][row];
+      sums[k + j * stride] += sum;
+    }
+  }
 }
 
-SYMPEX_VECTORIZED void add_all_products(Arrays columns, Arrays vectors, std::size_t begin,
-                                        std::size_t end, double* sums) {
-  for (std::size_t from = begin; from < end; from += block) {
-    const std::size_t to = std::min(end, from + block);
-    for (std::size_t i = 0; i < columns.size(); i += group) {
-      for (std::size_t j = 0; j < vectors.size(); ++j) {
-        double* out = sums + i + j * columns.size();
-        switch (columns.size() - i) {
-          case 1:
-            add_products<1>(&columns[i], vectors[j], from, to, out);
-            break;
-          case 2:
-            add_products<2>(&columns[i], vectors[j], from, to, out);
-            break;
-          case 3:
-            add_products<3>(&columns[i], vectors[j], from, to, out);
-            break;
-          default:
-            add_products<4>(&columns[i], vectors[j], from, to, out);
+template <class Pack, std::size_t Vectors>
+[[gnu::always_inline]] inline void add_group_products(Arrays columns, std::size_t first,
+                                                      const double* const* vectors,
+                                                      std::size_t begin, std::size_t end,
+                                                      double* sums) {
+  const double* const* some = &columns[first];
+  const std::size_t all = columns.size();
+  switch (all - first) {
+    case 1:
+      return add_products<Pack, 1, Vectors>(some, vectors, begin, end, sums + first, all);
+    case 2:
+      return add_products<Pack, 2, Vectors>(some, vectors, begin, end, sums + first, all);
+    case 3:
+      return add_products<Pack, 3, Vectors>(some, vectors, begin, end, sums + first, all);
+    default:
+      return add_products<Pack, group, Vectors>(some, vectors, begin, end, sums + first, all);
+  }
+}
+
+void add_all_products(Arrays columns, Arrays vectors, std::size_t begin, std::size_t end,
+                      double* sums) {
+  with_packs([&](auto packs) {
+    using Pack = PackIn<decltype(packs)>;
+    for (std::size_t from = begin; from < end; from += block) {
+      const std::size_t to = std::min(end, from + block);
+      for (std::size_t i = 0; i < columns.size(); i += group) {
+        for (std::size_t j = 0; j < vectors.size(); j += 2) {
+          double* out = sums + j * columns.size();
+          if (j + 1 < vectors.size()) {
+            add_group_products<Pack, 2>(columns, i, &vectors[j], from, to, out);
+          } else {
+            add_group_products<Pack, 1>(columns, i, &vectors[j], from, to, out);
+          }
         }
       }
     }
-  }
+  });
 }
 
 /// y = keep·kept + Σ weights·columns, at one position or for a pack of them.
