@@ -4,9 +4,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "control/run_budget.hpp"
 #include "control/spectral_action.hpp"
 #include "control/trajectory.hpp"
-#include "kernels/noise.hpp"
+#include "control/verification.hpp"
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
@@ -17,23 +18,14 @@ namespace sympex {
 using detail::Budget;
 using detail::message;
 using detail::Terms;
+using detail::tightening;
 using detail::Trajectory;
+using detail::Verifier;
 
 namespace {
 
 using Vector = std::vector<double>;
 using Timetable = detail::Readings::Timetable;
-
-/// How much tighter a second computation is made, so that it shows the error of the first.
-constexpr double tightening = 1.0 / 50;
-
-/// The same vector with rounding errors of its own, large enough that no basis drops them.
-Vector jittered(ConstView x, std::uint64_t seed) {
-  Vector result = kernels::noise(x.size(), seed);
-  for (std::size_t i = 0; i < x.size(); ++i)
-    result[i] = x[i] * (1 + 8 * detail::dependent * result[i]);
-  return result;
-}
 
 /// About how far an error can differ between the norm that balances a general H and the user's own
 /// coordinates, apart from the ratio of q to p.
@@ -74,18 +66,18 @@ class Propagator::Engine {
       for (const View result : y) at_time_zero(terms, result);
       return take_report(0);
     }
-    const auto compute = [&](const Terms& from, Span<const View> to, const Budget& budget) {
+    const auto compute = [&](const Terms& from, const Budget& budget) {
       trajectory_.start(t, from, budget, timetable_of(shares));
-      for (std::size_t i = 0; i < shares.size(); ++i) trajectory_.state_at(shares[i], to[i]);
+      for (std::size_t i = 0; i < shares.size(); ++i) trajectory_.state_at(shares[i], y[i]);
       return estimate_of(trajectory_);
     };
-    if (planned_ > 0) {
-      compute(terms, y, share_of_plan(std::abs(t)));
-      return take_report(added_error());
+    if (run_.is_planned()) {
+      compute(terms, run_.take_share(budget_of(options_.tolerance), std::abs(t)));
+      return take_report(run_.added_error(trajectory_));
     }
-    return verified(terms, y, [&](const Terms& from, Span<const View> to, double tolerance) {
-      const double estimate = compute(from, to, budget_of(tolerance));
-      return std::pair(estimate, trajectory_.may_amplify());
+    return verified(terms, y, [&](const Terms& from, double tolerance) {
+      const double estimate = compute(from, budget_of(tolerance));
+      return Verifier::Outcome{estimate, trajectory_.may_amplify()};
     });
   }
 
@@ -93,10 +85,9 @@ class Propagator::Engine {
     check(t, {u}, std::array{y});
     if (t == 0 && f == MatrixFunction::sign) throw InputError("sign(tH) is not defined for t = 0");
     if (t == 0) return flow(0, {u}, {}, std::array{y});
-    return verified({u}, std::array{y},
-                    [&](const Terms& from, Span<const View> to, double tolerance) {
-                      return std::pair(spectral_.apply(f, t, from[0], to[0], tolerance), true);
-                    });
+    return verified({u}, std::array{y}, [&](const Terms& from, double tolerance) {
+      return Verifier::Outcome{spectral_.apply(f, t, from[0], y, tolerance), true};
+    });
   }
 
   Terms with_load(double t, ConstView x, ConstView b) {
@@ -136,7 +127,7 @@ class Propagator::Engine {
       // How growing modes amplify errors shows in a second, looser solution run beside the first.
       reading_->has_twin = true;
       const double tolerance = options_.tolerance * tightening;
-      twin_.start(reading_->end, {jittered(initial_, 1), load_}, budget_of(tolerance),
+      twin_.start(reading_->end, {detail::jittered(initial_, 1), load_}, budget_of(tolerance),
                   reading_->timetable);
       trajectory_.start(reading_->end, {initial_, load_}, budget_of(tolerance * tightening),
                         reading_->timetable);
@@ -144,16 +135,11 @@ class Propagator::Engine {
     }
     other_.resize(y.size());
     twin_.state_at(share, other_);
-    return take_report(std::max(estimate_of(trajectory_), distance(y, other_)));
+    return take_report(std::max(estimate_of(trajectory_), distance(hamiltonian_, y, other_)));
   }
 
   void plan(double duration) {
-    if (!(duration >= 0 && std::isfinite(duration))) {
-      throw InputError(message("the duration must be finite and not negative, but is ", duration));
-    }
-    planned_ = duration;
-    if (duration > 0) ++runs_;
-    progress_ = standing_ = rounding_ = 0;
+    run_.plan(duration);
     strategy_.expect_steps(duration);
   }
 
@@ -185,79 +171,15 @@ class Propagator::Engine {
     kernels::copy(other_, y);
   }
 
-  /// Runs compute(terms, y, tolerance), which gives an estimate and whether H may amplify errors.
-  /// If so, no estimate from within can be trusted, and it is run again, tighter and from another
-  /// rounding of the input, until two results agree.
-  template <class Compute>
-  KrylovReport verified(const Terms& given, Span<const View> y, const Compute& compute) {
-    if (options_.dimension != 0) return take_report(compute(given, y, options_.tolerance).first);
-    Terms terms;
-    for (std::size_t k = 0; k < terms.size(); ++k) {  // y may be one of them
-      detail::assign_large(inputs_[k], given[k]);
-      terms[k] = inputs_[k];
-    }
-    double tolerance = options_.tolerance;
-    auto [estimate, is_doubtful] = compute(terms, y, tolerance);
-    const bool may_amplify = is_doubtful;
-    for (std::uint64_t round = 1; is_doubtful && (round < 3 || tolerance > 1e-15); ++round) {
-      std::vector<Vector> earlier;
-      for (const View result : y) earlier.emplace_back(result.begin(), result.end());
-      std::array<Vector, detail::term_count> shaken;
-      for (std::size_t k = 0; k < terms.size(); ++k)
-        terms[k] = shaken[k] = jittered(inputs_[k], round);
-      tolerance *= tightening;
-      estimate = compute(terms, y, tolerance).first;
-      for (std::size_t i = 0; i < y.size(); ++i) {
-        estimate = std::max(estimate, distance(y[i], earlier[i]));
-      }
-      is_doubtful = estimate > options_.tolerance;
-    }
-    if (!(estimate <= 4 * options_.tolerance)) {
-      hamiltonian_.report = {};
-      throw NumericalError(message(
-          "the tolerance ", options_.tolerance, " is below the rounding floor of about ", estimate,
-          may_amplify ? ", as growing modes or an ill-conditioned H amplify rounding errors" : "",
-          "; loosen the tolerance or shorten the time"));
-    }
-    return take_report(estimate);
-  }
-
-  /// ‖y - other‖/‖y‖ in the norm that balances H.
-  double distance(ConstView y, ConstView other) {
-    const double size = hamiltonian_.total(kernels::sum_of_magnitudes(y));
-    const Vector& metric = hamiltonian_.metric();
-    std::array<double, 2> squares{};
-    for (std::size_t i = 0; i < y.size() && size > 0; ++i) {
-      squares[0] += metric[i] * std::pow((y[i] - other[i]) / size, 2);
-      squares[1] += metric[i] * std::pow(y[i] / size, 2);
-    }
-    hamiltonian_.sum(squares);
-    return squares[0] == 0 ? 0 : std::sqrt(squares[0] / squares[1]);
+  KrylovReport verified(const Terms& terms, Span<const View> y, const Verifier::Compute& compute) {
+    return take_report(options_.dimension != 0
+                           ? compute(terms, options_.tolerance).estimate
+                           : verifier_.run(terms, y, options_.tolerance, compute));
   }
 
   Budget budget_of(double tolerance) const {
     const double aim = std::min(tolerance, std::max(tolerance / spread_, 1e-13));
     return {aim / 2, aim / 4};
-  }
-
-  Budget share_of_plan(double time) {
-    const double share = std::min(1.0, time / planned_);
-    Budget budget = budget_of(options_.tolerance);
-    budget.error *= share;
-    // The errors of earlier steps are rough, add up at random, and are not worth resolving.
-    budget.allowance *= runs_ > 1 ? std::sqrt(runs_) : 1 + 3 * std::sqrt(std::min(1.0, progress_));
-    budget.noise_growth = std::sqrt(++actions_);
-    budget.polish = runs_ > 1 || share > 0.05;
-    progress_ += share;
-    return budget;
-  }
-
-  /// What the last action adds to the error of a planned run. Rounding adds up at random.
-  double added_error() {
-    const double before = standing_ + rounding_;
-    standing_ = std::max(standing_, trajectory_.standing());
-    rounding_ = std::hypot(rounding_, trajectory_.rounding());
-    return trajectory_.truncation() + standing_ + rounding_ - before;
   }
 
   KrylovReport take_report(double estimate) {
@@ -274,8 +196,8 @@ class Propagator::Engine {
   Trajectory trajectory_{hamiltonian_, strategy_, options_};
   Trajectory twin_{hamiltonian_, strategy_, options_};
   detail::SpectralAction spectral_{hamiltonian_, strategy_, options_};
-
-  double planned_ = 0, progress_ = 0, runs_ = 0, actions_ = 0, standing_ = 0, rounding_ = 0;
+  Verifier verifier_{hamiltonian_};
+  detail::RunBudget run_;
 
   struct Reading {
     double end;
@@ -285,7 +207,6 @@ class Propagator::Engine {
   };
   std::optional<Reading> reading_;
   Vector initial_, load_, other_;
-  std::array<Vector, detail::term_count> inputs_;
 };
 
 Propagator::Propagator(OperatorPtr hamiltonian, KrylovOptions options) {
