@@ -1,24 +1,27 @@
 // The hot kernels beside plain loops that only move memory, on one thread. Prints the kernel, its
 // bytes a second, the plain loop that it is compared with, and that loop's bytes a second.
 //
-// Every timing sweeps a pool of 2 GB, so nothing is still in cache when its turn comes again. For
-// kernels and plain loops alike, a value counts 8 bytes if it is read and 8 if it is written.
-
-#include "sympex/krylov/detail/kernels.hpp"
+// Every timing sweeps far more than the cache holds. For kernels and plain loops alike, a value
+// counts 8 bytes if it is read and 8 if it is written. The two take turns, so they meet the same
+// load on the machine.
 
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <functional>
 #include <numeric>
 #include <string>
 #include <vector>
 
 #include "bases/columns.hpp"
+#include "kernels/matrix_product.hpp"
+#include "operators/factorizations.hpp"
 #include "stopwatch.hpp"
-#include "sympex/krylov/operator.hpp"
 #include "sympex/krylov/runtime.hpp"
 
 namespace {
+
+namespace kernels = sympex::kernels;
 
 constexpr std::size_t length = std::size_t{160} * 160 * 160;
 constexpr std::size_t pool_size = 64;
@@ -26,59 +29,85 @@ constexpr std::size_t basis_size = 30;
 
 using Group = double* const*;
 
+/// Work on a group of `width` arrays that moves as much as `passes` passes over one array.
+struct Sweep {
+  std::string name;
+  std::size_t width;
+  double passes;
+  std::function<void(Group)> work;
+};
+
 class Pool {
  public:
   Pool() {
-    for (std::size_t k = 0; k < pool_size; ++k) {
-      const sympex::View column = storage_[k];
-      std::fill(column.begin(), column.end(), 1.0);
-      arrays_.push_back(column.data());
-    }
+    for (std::size_t k = 0; k < pool_size; ++k) arrays_.push_back(storage_[k].data());
   }
 
-  /// Bytes a second of work(group), which takes `width` arrays and makes `passes` over arrays.
-  template <class Work>
-  double rate(std::size_t width, std::size_t passes, const Work& work) const {
-    const std::size_t groups = pool_size / width;
-    const double seconds = bench::best_seconds(4, [&] {
-      for (std::size_t k = 0; k < groups; ++k) work(&arrays_[k * width]);
-    });
-    return static_cast<double>(groups * passes * length * sizeof(double)) / seconds;
+  /// Prints the kernel's best rate, and that of the best of the loops.
+  void compare(const Sweep& kernel, const std::vector<Sweep>& loops) const {
+    for (double* array : arrays_) std::fill_n(array, length, 1.0);
+    double best = 0;
+    double limit = 0;
+    for (int round = 0; round < 8; ++round) {
+      best = std::max(best, rate(kernel));
+      for (const Sweep& loop : loops) limit = std::max(limit, rate(loop));
+    }
+    std::printf("%s\t%g\t%s\t%g\n", kernel.name.c_str(), best, loops[0].name.c_str(), limit);
   }
 
  private:
+  double rate(const Sweep& sweep) const {
+    const std::size_t groups = pool_size / sweep.width;
+    const bench::Stopwatch watch;
+    for (std::size_t k = 0; k < groups; ++k) sweep.work(&arrays_[k * sweep.width]);
+    return sweep.passes * static_cast<double>(groups * length * sizeof(double)) / watch.seconds();
+  }
+
   sympex::detail::Columns storage_{length};  // placed in memory as a basis is
   std::vector<double*> arrays_;
 };
 
 template <std::size_t Streams>
-double read_rate(const Pool& pool) {
-  return pool.rate(Streams, Streams, [](Group x) {
-    constexpr std::size_t lanes = 32;  // sums enough that no addition waits for another
-    std::array<double, lanes> sums{};
-    for (std::size_t i = 0; i < length; i += lanes) {
-      for (std::size_t k = 0; k < Streams; ++k) {
+Sweep summing() {
+  return {"sum", Streams, Streams, [](Group x) {
+            constexpr std::size_t lanes = 32;  // sums enough that no addition waits for another
+            std::array<double, lanes> sums{};
+            for (std::size_t i = 0; i < length; i += lanes) {
+              for (std::size_t k = 0; k < Streams; ++k) {
 #pragma omp simd
-        for (std::size_t lane = 0; lane < lanes; ++lane) sums[lane] += x[k][i + lane];
-      }
-    }
-    // Storing the mean keeps the loop from being optimised away.
-    x[0][0] = std::accumulate(sums.begin(), sums.end(), 0.0) / (Streams * length);
-  });
+                for (std::size_t lane = 0; lane < lanes; ++lane) sums[lane] += x[k][i + lane];
+              }
+            }
+            // Storing the mean keeps the loop from being optimised away.
+            x[0][0] = std::accumulate(sums.begin(), sums.end(), 0.0) / (Streams * length);
+          }};
 }
 
-double scale_rate(const Pool& pool) {
-  return pool.rate(2, 2, [](Group x) {
+// One core's bandwidth depends on how many streams it follows, so the best count sets the mark.
+std::vector<Sweep> reading() {
+  return {summing<1>(), summing<2>(), summing<4>(), summing<8>()};
+}
+
+std::vector<Sweep> writing() {
+  return {{"y = 2x", 2, 2, [](Group x) {
 #pragma omp simd
-    for (std::size_t i = 0; i < length; ++i) x[1][i] = 2 * x[0][i];
-  });
+             for (std::size_t i = 0; i < length; ++i) x[1][i] = 2 * x[0][i];
+           }}};
+}
+
+std::vector<Sweep> updating() {
+  return {{"y += 2x", 2, 3, [](Group x) {
+#pragma omp simd
+             for (std::size_t i = 0; i < length; ++i) x[1][i] += 2 * x[0][i];
+           }}};
 }
 
 /// The negative Laplacian on a grid of this shape, with Dirichlet ends.
 sympex::SparseMatrix laplacian(const std::vector<int>& shape) {
+  const int rows = std::accumulate(shape.begin(), shape.end(), 1, std::multiplies<>());
   std::vector<sympex::Triplet> entries;
-  entries.reserve((2 * shape.size() + 1) * length);
-  for (int row = 0; row < static_cast<int>(length); ++row) {
+  entries.reserve((2 * shape.size() + 1) * rows);
+  for (int row = 0; row < rows; ++row) {
     entries.push_back({row, row, 2 * static_cast<double>(shape.size())});
     int stride = 1;
     for (const int side : shape) {
@@ -88,42 +117,75 @@ sympex::SparseMatrix laplacian(const std::vector<int>& shape) {
       stride *= side;
     }
   }
-  return sympex::SparseMatrix::from_triplets(length, length, entries);
+  return sympex::SparseMatrix::from_triplets(rows, rows, entries);
 }
 
-void print(const std::string& kernel, double rate, const char* loop, double loop_rate) {
-  std::printf("%s\t%g\t%s\t%g\n", kernel.c_str(), rate, loop, loop_rate);
+sympex::SparseMatrix squared(const sympex::SparseMatrix& a) {
+  std::vector<sympex::Triplet> entries;
+  entries.reserve(5 * a.values.size());
+  a.for_each([&](std::size_t row, std::size_t middle, double value) {
+    for (int k = a.row_start[middle]; k < a.row_start[middle + 1]; ++k) {
+      entries.push_back({static_cast<int>(row), a.column_index[k], value * a.values[k]});
+    }
+  });
+  return sympex::SparseMatrix::from_triplets(a.rows, a.rows, entries);
 }
 
 void measure_basis_kernels(const Pool& pool) {
-  // One core's bandwidth depends on how many streams it follows, so the best count sets the mark.
-  const double read =
-      std::max({read_rate<1>(pool), read_rate<2>(pool), read_rate<4>(pool), read_rate<8>(pool)});
+  const std::vector<double> weights(2 * basis_size, 1e-3);
   for (const std::size_t count : {1, 2}) {
     const std::string shape = std::to_string(basis_size) + " × " + std::to_string(count);
     const std::size_t width = basis_size + count;
     std::vector<double> products(basis_size * count);
     const auto project = [&](Group x) {
-      sympex::kernels::inner_products({x, basis_size}, {x + basis_size, count}, length, products);
+      kernels::inner_products({x, basis_size}, {x + basis_size, count}, length, products);
     };
-    print("`inner_products`, " + shape, pool.rate(width, width, project), "sum", read);
-
-    const std::vector<double> weights(basis_size * count, 1e-3);
-    const auto combine = [&](Group x) {
-      sympex::kernels::combine({x, basis_size}, weights, 1, {x + basis_size, count}, length);
-    };
-    print("`combine`, " + shape, pool.rate(width, width + count, combine), "sum", read);
+    pool.compare({"inner products, " + shape, width, static_cast<double>(width), project},
+                 reading());
   }
+  const auto subtract = [&](Group x) {
+    kernels::combine({x, basis_size}, weights, 1, {x + basis_size, 1}, length);
+  };
+  pool.compare({"combination, 30 × 1", basis_size + 1, basis_size + 2, subtract}, reading());
+
+  std::vector<double> state(2 * length);
+  const auto read_out = [&](Group x) {
+    kernels::combine_states({x, basis_size}, weights, false, std::array{sympex::View(state)});
+  };
+  pool.compare({"combination, 30 × 2", basis_size, basis_size + 2, read_out}, reading());
 }
 
-void measure_stencils(const Pool& pool) {
-  const double scale = scale_rate(pool);
-  for (const std::vector<int>& shape : {std::vector{4096000}, {2000, 2048}, {160, 160, 160}}) {
-    const auto grid = sympex::make_second_order_operator(laplacian(shape));
-    const auto product = [&](Group x) { grid->apply_stiffness({x[0], length}, {x[1], length}); };
-    print("`apply_stiffness`, " + std::to_string(2 * shape.size() + 1) + "-point stencil",
-          pool.rate(2, 2, product), "y = 2x", scale);
-  }
+void measure_stencil(const Pool& pool, const std::string& name, sympex::SparseMatrix matrix) {
+  const kernels::MatrixProduct product(std::move(matrix));
+  const auto multiply = [&](Group x) { product.apply({x[0], length}, {x[1], length}); };
+  pool.compare({"product, " + name, 2, 2, multiply}, writing());
+}
+
+void measure_lanczos_update(const Pool& pool) {
+  const double weight = 0.5;
+  const auto update = [&](Group x) {
+    kernels::update_rows({1, nullptr, {x, 1}, &weight, x[1]}, {x[1], length});
+  };
+  pool.compare({"Lanczos update with its norm", 2, 3, update}, updating());
+}
+
+void measure_solves(const Pool& pool) {
+  // Down and up, each reading and writing the vector; and three arrays of the factors.
+  const auto chain = sympex::detail::factorize_tridiagonal(
+      add(laplacian({length}), sympex::SparseMatrix::identity(length)), {});
+  const auto solve_chain = [&](Group x) {
+    chain->solve(std::array{sympex::View(x[0], length)}, 0);
+  };
+  pool.compare({"tridiagonal solve", 4, 7, solve_chain}, updating());
+
+  const sympex::SparseMatrix membrane = laplacian({600, 600});
+  const sympex::detail::CholeskyAnalysis analysis(membrane);
+  const auto factor = analysis.factorize(membrane);
+  const auto solve = [&](Group x) {
+    factor->solve(std::array{sympex::View(x[0], membrane.rows)}, 0);
+  };
+  const double passes = 2 * static_cast<double>(analysis.stored_values()) / length;
+  pool.compare({"Cholesky solve, 600²", pool_size / 2, passes, solve}, reading());
 }
 
 }  // namespace
@@ -132,5 +194,10 @@ int main() {
   sympex::set_thread_count(1);
   const Pool pool;
   measure_basis_kernels(pool);
-  measure_stencils(pool);
+  measure_lanczos_update(pool);
+  measure_stencil(pool, "3-point stencil", laplacian({length}));
+  measure_stencil(pool, "5-point stencil", laplacian({2000, 2048}));
+  measure_stencil(pool, "7-point stencil", laplacian({160, 160, 160}));
+  measure_stencil(pool, "13-point stencil", squared(laplacian({2000, 2048})));
+  measure_solves(pool);
 }

@@ -81,6 +81,8 @@ class CholeskyAnalysis::Factor : public Solver {
     return {30 * common_.lnz + 0.04 * common_.fl, 1.1 * common_.lnz + 8 * rows};
   }
 
+  std::size_t stored_values() const { return factor_->xsize; }
+
   bool factorize(const Factor& symbolic, const SparseMatrix& matrix) {
     factor_ = cholmod_l_copy_factor(symbolic.factor_, &common_);
     check();
@@ -131,6 +133,10 @@ CholeskyAnalysis::CholeskyAnalysis(const SparseMatrix& pattern)
 SolverPtr CholeskyAnalysis::factorize(const SparseMatrix& matrix) const {
   auto factor = std::make_shared<Factor>();
   return factor->factorize(*symbolic_, matrix) ? factor : nullptr;
+}
+
+std::size_t CholeskyAnalysis::stored_values() const {
+  return symbolic_->stored_values();
 }
 
 double CholeskyAnalysis::own_cost(const SparseMatrix& pattern) {

@@ -1,34 +1,47 @@
 #include <algorithm>
-#include <array>
 
+#include "kernels/pack.hpp"
 #include "kernels/vectorized.hpp"
 #include "operators/factorizations.hpp"
 
 namespace sympex::detail {
 namespace {
 
-/// Each row waits for the one before, so two right-hand sides cost no more than one.
+/// xᵢ ← scaleᵢ·xᵢ - factorᵢ·(the x before it), over `Rows` rows from row i on in the direction
+/// `Step`. The rows are solved among themselves first, so the next block waits for one operation.
+template <std::size_t Count, std::size_t Rows, int Step>
+[[gnu::always_inline]] inline void eliminate(const double* factor, const double* scale,
+                                             double* const* x, std::ptrdiff_t i, double* carried) {
+  double influence[Rows];  // of the carried value
+  SYMPEX_FOR_EACH(k, Rows)
+    influence[k] =
+        -factor[i + Step * static_cast<std::ptrdiff_t>(k)] * (k == 0 ? 1 : influence[k - 1]);
+  SYMPEX_FOR_EACH(j, Count) {
+    const double before = carried[j];
+    double own = 0;
+    SYMPEX_FOR_EACH(k, Rows) {
+      const std::ptrdiff_t row = i + Step * static_cast<std::ptrdiff_t>(k);
+      const double given = Step > 0 ? x[j][row] : scale[row] * x[j][row];
+      own = k == 0 ? given : given - factor[row] * own;
+      x[j][row] = carried[j] = own + influence[k] * before;
+    }
+  }
+}
+
 template <std::size_t Count>
 [[gnu::always_inline]] inline void substitute(const double* multiplier, const double* inverse_pivot,
-                                              const View* x) {
-  const std::size_t n = x[0].size();
-  std::array<double*, Count> data{};
-  for (std::size_t j = 0; j < Count; ++j) data[j] = x[j].data();
-  std::array<double, Count> carried{};
-  for (std::size_t i = 0; i < n; ++i) {
-    const double factor = multiplier[i];
-    for (std::size_t j = 0; j < Count; ++j) {
-      data[j][i] = carried[j] = data[j][i] - factor * carried[j];
-    }
-  }
-  for (std::size_t i = n; i-- > 0;) {
-    const double factor = multiplier[i + 1];
-    const double scale = inverse_pivot[i];
-    for (std::size_t j = 0; j < Count; ++j) {
-      const double scaled = scale * data[j][i];
-      data[j][i] = carried[j] = scaled - factor * carried[j];
-    }
-  }
+                                              const View* vectors) {
+  constexpr std::ptrdiff_t rows = 4 / Count;  // each right-hand side fills the other's waits
+  const auto n = static_cast<std::ptrdiff_t>(vectors[0].size());
+  double* x[Count];
+  SYMPEX_FOR_EACH(j, Count) x[j] = vectors[j].data();
+  double down[Count]{}, up[Count]{};
+  std::ptrdiff_t i = 0;
+  for (; i + rows <= n; i += rows) eliminate<Count, rows, 1>(multiplier, nullptr, x, i, down);
+  for (; i < n; ++i) eliminate<Count, 1, 1>(multiplier, nullptr, x, i, down);
+  for (; i >= rows; i -= rows)
+    eliminate<Count, rows, -1>(multiplier + 1, inverse_pivot, x, i - 1, up);
+  for (; i > 0; --i) eliminate<Count, 1, -1>(multiplier + 1, inverse_pivot, x, i - 1, up);
 }
 
 SYMPEX_VECTORIZED void substitute_all(const double* multiplier, const double* inverse_pivot,
