@@ -8,8 +8,10 @@ namespace sympex::kernels {
 namespace {
 
 // A group of columns stays in the first-level cache over a block of rows, and meets every state.
+// For a single state, longer blocks stream better.
 constexpr std::size_t group = 8;
-constexpr std::size_t block = 512;
+constexpr std::size_t shared_block = 512;
+constexpr std::size_t single_block = 8192;
 
 template <std::size_t Count>
 struct Tile {
@@ -58,6 +60,7 @@ template <class Pack>
 [[gnu::always_inline]] inline void combine_range(Arrays columns, const double* weights, bool keeps,
                                                  Span<const View> states, std::size_t begin,
                                                  std::size_t end) {
+  const std::size_t block = states.size() > 1 ? shared_block : single_block;
   for (std::size_t from = begin; from < end; from += block) {
     const std::size_t to = std::min(end, from + block);
     for (std::size_t first = 0; first < columns.size(); first += group) {

@@ -74,18 +74,21 @@ template <class Pack>
 
 template <class Pack>
 [[gnu::always_inline]] inline double sum_of(const Pack& pack) {
-  double even = 0;
-  double odd = 0;
-  for (std::size_t i = 0; i < width_of<Pack>; i += 2) {
-    even += pack[i];
-    odd += pack[i + 1];
+  if constexpr (width_of<Pack> == 1) {
+    return pack;
+  } else if constexpr (width_of<Pack> == 2) {
+    return pack[0] + pack[1];
+  } else {
+    typename PackOf<width_of<Pack> / 2>::Type halves[2];
+    __builtin_memcpy(halves, &pack, sizeof pack);
+    halves[0] += halves[1];
+    return sum_of(halves[0]);
   }
-  return even + odd;
 }
 
 /// With much arithmetic for each cache line, the processor does not look far enough ahead itself.
-[[gnu::always_inline]] inline void prefetch_ahead(const double* read, double* written) {
-  constexpr std::size_t ahead = 256;
+[[gnu::always_inline]] inline void prefetch_ahead(const double* read, double* written,
+                                                  std::ptrdiff_t ahead = 256) {
   __builtin_prefetch(read + ahead);
   __builtin_prefetch(written + ahead, 1);
 }

@@ -16,8 +16,11 @@ template <class Pack>
     update.at<1>(end, &v, y, &product);
   }
   Pack v[packs_at_once], products[packs_at_once]{};
+  const double* first = update.columns.empty() ? y : update.columns[0];
   while (end > begin) {
     end -= stride;
+    for (std::size_t row = end; row < end + stride; row += widest)
+      prefetch_ahead(first + row, y + row, -256);
     SYMPEX_FOR_EACH(u, packs_at_once) load(v[u], y + end + u * width_of<Pack>);
     update.at<packs_at_once>(end, v, y, products);
   }

@@ -11,6 +11,7 @@
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
 #include "operators/supernodal_solve.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 
@@ -78,7 +79,7 @@ class CholeskyAnalysis::Factor : public Solver {
     factor_ = cholmod_l_analyze(CholmodMatrix(pattern).get(), &common_);
     check();
     const auto rows = static_cast<double>(pattern.rows);
-    return {30 * common_.lnz + 0.04 * common_.fl, 1.1 * common_.lnz + 8 * rows};
+    return {30 * common_.lnz + 0.04 * common_.fl, 0.75 * common_.lnz + 8 * rows};
   }
 
   std::size_t stored_values() const { return factor_->xsize; }
@@ -86,6 +87,11 @@ class CholeskyAnalysis::Factor : public Solver {
   bool factorize(const Factor& symbolic, const SparseMatrix& matrix) {
     factor_ = cholmod_l_copy_factor(symbolic.factor_, &common_);
     check();
+    // This makes room for the values, which CHOLMOD would else touch first in small pages.
+    cholmod_l_change_factor(CHOLMOD_REAL, 1, 1, 1, 1, factor_, &common_);
+    check();
+    prepare_pages(factor_->x, factor_->xsize * sizeof(double));
+    std::fill_n(static_cast<double*>(factor_->x), factor_->xsize, 0.0);  // a solve reads them all
     [[maybe_unused]] const SerialScope serial;
     cholmod_l_factorize(CholmodMatrix(matrix).get(), factor_, &common_);
     check();
@@ -96,17 +102,17 @@ class CholeskyAnalysis::Factor : public Solver {
     const std::lock_guard lock(mutex_);
     const auto indices = [](const void* array) { return static_cast<const long*>(array); };
     const long* order = indices(factor_->Perm);
-    work_.resize(factor_->n);
+    resize_large(work_, factor_->n + supernodal_margin);
     for (const View x : vectors) {
       for (std::size_t i = 0; i < x.size(); ++i) work_[i] = x[order[i]];
-      std::copy(work_.begin(), work_.end(), x.begin());
+      std::copy_n(work_.begin(), x.size(), x.begin());
     }
     solve_supernodal(
         {factor_->nsuper, indices(factor_->super), indices(factor_->pi), indices(factor_->px),
          indices(factor_->s), static_cast<const double*>(factor_->x)},
         vectors, work_.data());
     for (const View x : vectors) {
-      work_.assign(x.begin(), x.end());
+      std::copy(x.begin(), x.end(), work_.begin());
       for (std::size_t i = 0; i < x.size(); ++i) x[order[i]] = work_[i];
     }
   }

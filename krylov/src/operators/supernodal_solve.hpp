@@ -14,10 +14,13 @@ struct Supernodes {
   const long* first_row;  ///< Into `rows`.
   const long* first_value;
   const long* rows;
-  const double* values;
+  const double* values;  ///< Finite, also above the diagonal.
 };
 
-/// x ← (LLᵀ)⁻¹x for each vector, reading L once in each direction. `work` has the vectors' length.
+/// By how much the workspace is longer than the vectors.
+constexpr std::size_t supernodal_margin = 8;
+
+/// x ← (LLᵀ)⁻¹x for each vector, reading L once in each direction.
 /// Most supernodes are small, and CHOLMOD's own solve spends its time entering the BLAS for them.
 void solve_supernodal(const Supernodes& factor, Span<const View> vectors, double* work);
 

@@ -12,6 +12,12 @@ namespace {
 template <std::size_t Count, std::size_t Rows, int Step>
 [[gnu::always_inline]] inline void eliminate(const double* factor, const double* scale,
                                              double* const* x, std::ptrdiff_t i, double* carried) {
+  if constexpr (Rows > 1) {
+    constexpr std::ptrdiff_t ahead = Step * 256;
+    __builtin_prefetch(factor + i + ahead);
+    if (Step < 0) __builtin_prefetch(scale + i + ahead);
+    __builtin_prefetch(x[0] + i + ahead, 1);
+  }
   double influence[Rows];  // of the carried value
   SYMPEX_FOR_EACH(k, Rows)
     influence[k] =
