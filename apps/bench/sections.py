@@ -98,11 +98,14 @@ class Benchmark:
 
     def threads(self) -> None:
         """Two threads against one."""
-        table("Threads", "The same runs.", "case", "one thread", "two threads", "speed-up")
+        table(
+            "Threads",
+            "The same runs, on one and on two threads in turn.",
+            "case", "one thread", "two threads", "speed-up",
+        )
         for sympex in self.cases.values():
             with self.attempt(sympex.case.title):
-                one = sympex.standard
-                two = self.checked(sympex.best(one.steps, threads=2))
+                one, two = map(self.checked, sympex.on_one_and_two_threads())
                 speed_up = f"{one.seconds / two.seconds:.2f}"
                 row(sympex.case.title, seconds(one), seconds(two), speed_up)
 
@@ -124,8 +127,8 @@ class Benchmark:
         """The hot kernels' share of the memory bandwidth."""
         table(
             "Kernels",
-            "One thread, over 2 GB of vectors of 33 MB. Each kernel stands beside a plain loop "
-            "with a like mix of\nreads and writes. In both, a value counts 8 bytes if read and 8 "
+            "One thread, over 2 GB of vectors of 33 MB. Each kernel takes turns with a plain loop "
+            "with a like mix\nof reads and writes. In both, a value counts 8 bytes if read and 8 "
             "if written.",
             "kernel", "GB/s", "plain loop", "its GB/s", "share",
         )

@@ -5,6 +5,7 @@
 
 #include "state_checks.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 #include "sympex/krylov/propagator.hpp"
 
 namespace sympex {
@@ -218,6 +219,7 @@ RunReport run(const System& system, View x, const RunOptions& options,
   const OperatorPtr hamiltonian = system.linear_part();
   if (!hamiltonian) throw InputError("the system has no linear part");
   detail::require_state(*hamiltonian, x);
+  const kernels::StateSweeps sweeps(x.size());
   return Run(system, x, options, observers).to_end();
 }
 

@@ -3,6 +3,7 @@
 #include "schemes/scheme.hpp"
 #include "state_checks.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex {
 namespace {
@@ -37,6 +38,7 @@ class Stepper::Engine {
       throw InputError(
           detail::message("the time and the step must be finite, not ", t, " and ", h));
     }
+    const kernels::StateSweeps sweeps(x.size());
     prepare(system, h);
     if (h == 0) return {};
     tools_.begin_step(system, t, h, duration_ > 0);

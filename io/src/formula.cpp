@@ -287,8 +287,8 @@ void Formula::sample(const Sites& sites, View values, double t) const {
   if (values.size() != sites.size() || variables < axes || variables > axes + 1) {
     compiled_->fail("its variables or the number of values do not match the sites");
   }
-  constexpr std::size_t sweeps_as_slow = 24;
-  const std::size_t parts = is_constant() ? 1 : kernels::threads_for(values.size(), sweeps_as_slow);
+  constexpr std::size_t sweeps_as_slow = 200;
+  const std::size_t parts = is_constant() ? 1 : kernels::parts_for(values.size(), sweeps_as_slow);
   const std::lock_guard lock(compiled_->mutex);
   compiled_->make_copies(parts);
   kernels::for_each_part(values.size(), parts,

@@ -12,6 +12,7 @@
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex {
 
@@ -62,6 +63,7 @@ class Propagator::Engine {
   /// Σₖ sᵏφₖ(s·tH)uₖ at each of the ascending `shares` s.
   KrylovReport flow(double t, const Terms& terms, ConstView shares, Span<const View> y) {
     check(t, terms, y);
+    const kernels::StateSweeps sweeps(hamiltonian_.size());
     if (t == 0) {
       for (const View result : y) at_time_zero(terms, result);
       return take_report(0);
@@ -83,6 +85,7 @@ class Propagator::Engine {
 
   KrylovReport cos_or_sign(MatrixFunction f, double t, ConstView u, View y) {
     check(t, {u}, std::array{y});
+    const kernels::StateSweeps sweeps(u.size());
     if (t == 0 && f == MatrixFunction::sign) throw InputError("sign(tH) is not defined for t = 0");
     if (t == 0) return flow(0, {u}, {}, std::array{y});
     return verified({u}, std::array{y}, [&](const Terms& from, double tolerance) {
@@ -110,6 +113,7 @@ class Propagator::Engine {
   KrylovReport state_at(double t, View y) {
     if (!reading_) throw InputError("state_at() needs start() before it");
     require_size(y);
+    const kernels::StateSweeps sweeps(y.size());
     const double share = t == reading_->end ? 1 : t / reading_->end;
     if (!(share >= reading_->share && share <= 1)) {
       throw InputError(message("state_at() takes times in order from 0 to ", reading_->end,

@@ -141,7 +141,7 @@ LatticeStiffness assemble_stiffness(const std::vector<LatticeAxis>& axes,
                            large_vector<double>(rows.size() * row_capacity)},
                           large_vector<double>(rows.size())};
 
-  std::vector<Rows> parts(kernels::threads_for(rows.size()));
+  std::vector<Rows> parts(kernels::parts_for(rows.size()));
   kernels::for_each_part(
       rows.size(), parts.size(), [&](std::size_t part, std::size_t begin, std::size_t end) {
         parts[part] = {begin, end};

@@ -17,10 +17,8 @@ inline constexpr std::size_t block_length = 1024;
 /// Calls work(begin, end) for the blocks of [0, size).
 template <class Work>
 void for_each_block(std::size_t size, const Work& work) {
-  constexpr std::size_t sweeps_as_slow = 12;
   kernels::for_each_part(
-      size, kernels::threads_for(size, sweeps_as_slow),
-      [&](std::size_t, std::size_t first, std::size_t last) {
+      size, kernels::parts_for(size), [&](std::size_t, std::size_t first, std::size_t last) {
         // A block belongs to the part in which it begins.
         for (std::size_t begin = (first + block_length - 1) / block_length * block_length;
              begin < last; begin += block_length) {

@@ -129,7 +129,7 @@ TEST(Parts, AreEachDoneOnceByThreadsStandingBy) {
   std::vector<std::size_t> covered(3);
   kernels::with_threads_standing_by(length, [&] {
     for (std::size_t sweep = 0; sweep < sweeps; ++sweep) {
-      kernels::for_each_part(length, kernels::threads_for(length),
+      kernels::for_each_part(length, kernels::parts_for(length),
                              [&](std::size_t part, std::size_t begin, std::size_t end) {
                                covered.at(part) += end - begin;
                              });

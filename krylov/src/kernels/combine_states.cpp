@@ -80,7 +80,7 @@ template <class Pack>
 
 void combine_states(Arrays columns, ConstView weights, bool keeps, Span<const View> states) {
   const std::size_t length = states[0].size() / 2;
-  for_each_part(length, threads_for(length, columns.size() + 2 * states.size()),
+  for_each_part(length, parts_for(length, columns.size() + 2 * states.size()),
                 [&](std::size_t, std::size_t begin, std::size_t end) {
                   with_packs([&](auto packs) {
                     combine_range<PackIn<decltype(packs)>>(columns, weights.data(), keeps, states,

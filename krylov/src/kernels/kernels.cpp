@@ -187,7 +187,7 @@ SYMPEX_VECTORIZED void multiply_range(const double* factors, const double* x, do
 
 void inner_products(Arrays columns, Arrays vectors, std::size_t length, View products) {
   std::fill(products.begin(), products.end(), 0.0);
-  const std::size_t parts = threads_for(length, columns.size() + vectors.size());
+  const std::size_t parts = parts_for(length, columns.size() + vectors.size());
   if (parts == 1) return add_all_products(columns, vectors, 0, length, products.data());
   const std::size_t stride = products.size() + 8;  // keeps threads off each other's cache lines
   std::vector<double> sums(parts * stride);
@@ -201,7 +201,7 @@ void inner_products(Arrays columns, Arrays vectors, std::size_t length, View pro
 
 double combine(Arrays columns, ConstView weights, double keep, Span<double* const> outputs,
                std::size_t length, const double* partner) {
-  return sum_over_parts(length, threads_for(length, columns.size() + outputs.size()),
+  return sum_over_parts(length, parts_for(length, columns.size() + outputs.size()),
                         [&](std::size_t begin, std::size_t end) {
                           return with_packs([&](auto packs) {
                             return add_all_columns<PackIn<decltype(packs)>>(
@@ -224,7 +224,7 @@ void update(View y, double keep, std::initializer_list<Term> terms) {
 
 void copy(ConstView x, View y) {
   if (x.data() == y.data()) return;
-  for_each_part(x.size(), threads_for(x.size()),
+  for_each_part(x.size(), parts_for(x.size()),
                 [&](std::size_t, std::size_t begin, std::size_t end) {
                   std::copy(x.data() + begin, x.data() + end, y.data() + begin);
                 });
@@ -237,13 +237,13 @@ double dot(ConstView x, ConstView y) {
 }
 
 double sum_of_magnitudes(ConstView x) {
-  return sum_over_parts(x.size(), threads_for(x.size()), [&](std::size_t begin, std::size_t end) {
+  return sum_over_parts(x.size(), parts_for(x.size()), [&](std::size_t begin, std::size_t end) {
     return add_magnitudes(x.data(), begin, end);
   });
 }
 
 void multiply(ConstView factors, ConstView x, View y) {
-  for_each_part(x.size(), threads_for(x.size()),
+  for_each_part(x.size(), parts_for(x.size()),
                 [&](std::size_t, std::size_t begin, std::size_t end) {
                   multiply_range(factors.data(), x.data(), y.data(), begin, end);
                 });

@@ -19,7 +19,7 @@ void prepare_pages(void* memory, std::size_t bytes) {
   madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
 #ifdef MADV_POPULATE_WRITE
-  kernels::for_each_part(bytes / page, kernels::threads_for(bytes / 32),
+  kernels::for_each_part(bytes / page, kernels::parts_for(bytes / 32),
                          [&](std::size_t, std::size_t begin, std::size_t end) {
                            madvise(static_cast<char*>(memory) + begin * page, (end - begin) * page,
                                    MADV_POPULATE_WRITE);

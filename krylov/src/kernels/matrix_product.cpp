@@ -113,7 +113,7 @@ double MatrixProduct::apply(ConstView x, const RowUpdate& update, View y) const 
 
 double MatrixProduct::sweep(ConstView x, const RowUpdate* update, View y) const {
   const std::size_t parts =
-      threads_for(x.size(), static_cast<std::size_t>(10 * cost_) / (x.size() + 1));
+      parts_for(x.size(), static_cast<std::size_t>(30 * cost_) / (x.size() + 1));
   return sum_over_parts(matrix_.rows, parts, [&](std::size_t begin, std::size_t end) {
     auto next = std::partition_point(layout_.runs.begin(), layout_.runs.end(),
                                      [&](const Run& each) { return each.end <= begin; });

@@ -3,6 +3,7 @@
 #include <chrono>
 #include <exception>
 #include <mutex>
+#include <utility>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -37,17 +38,25 @@ class Congestion {
 };
 
 thread_local Congestion congestion;
-thread_local Crew* crew = nullptr;  // the one that this thread leads
+thread_local Crew* crew = nullptr;         // the one that this thread leads
+thread_local std::size_t coordinates = 0;  // of the innermost StateSweeps
 
 // The rows that make up for handing a part to a thread that OpenMP wakes, or to one standing by.
-constexpr std::size_t rows_to_wake = 32'000;
-constexpr std::size_t rows_to_hand_over = 12'000;
+constexpr std::size_t rows_to_wake = 20'000;
+constexpr std::size_t rows_to_hand_over = 16'000;
+
+// A sweep over this many values gains even if its vectors have to come from another cache.
+constexpr std::size_t values_worth_moving = 2'000'000;
 
 std::size_t free_threads() {
 #ifdef _OPENMP
   if (omp_in_parallel() == 0) return static_cast<std::size_t>(omp_get_max_threads());
 #endif
   return 1;
+}
+
+std::size_t threads_for(std::size_t rows) {
+  return std::clamp<std::size_t>(rows / rows_to_wake, 1, free_threads());
 }
 
 /// Calls work(part) for each part, on at most this many of OpenMP's threads. Part 0 is the
@@ -86,11 +95,22 @@ class FirstFailure {
 
 }  // namespace
 
-std::size_t threads_for(std::size_t length, std::size_t arrays) {
-  const std::size_t work = length * std::max<std::size_t>(1, arrays / 6);
-  if (work < 2 * rows_to_hand_over) return 1;
-  if (crew != nullptr) return std::min(crew->size(), work / rows_to_hand_over);
-  return std::clamp<std::size_t>(work / rows_to_wake, 1, free_threads());
+StateSweeps::StateSweeps(std::size_t state_size)
+    : outer_coordinates_(std::exchange(coordinates, state_size / 2)) {}
+
+StateSweeps::~StateSweeps() {
+  coordinates = outer_coordinates_;
+}
+
+std::size_t parts_for(std::size_t length, std::size_t arrays) {
+  if (length < 2 * rows_to_hand_over && length * arrays < values_worth_moving) return 1;
+  if (crew != nullptr) return crew->size();
+  // The parts of a whole state go round the threads twice, once for q and once for p.
+  const std::size_t halves = length == 2 * coordinates ? 2 : 1;
+  const std::size_t threads = threads_for(length / halves);
+  if (threads > 1) return halves * threads;
+  const std::size_t heavy = std::min(length * arrays / values_worth_moving, free_threads());
+  return std::max<std::size_t>(heavy, 1);
 }
 
 void run_parts(std::size_t parts, const std::function<void(std::size_t)>& work) {
@@ -106,8 +126,13 @@ void run_parts(std::size_t parts, const std::function<void(std::size_t)>& work) 
     for (std::size_t part = 0; part < parts; ++part) work(part);
     return;
   }
-  crew != nullptr ? crew->run(parts, std::cref(guarded))
-                  : run_region(parts, parts, std::cref(guarded));
+  if (crew != nullptr) {
+    crew->run(parts, std::cref(guarded));
+  } else {
+    const std::size_t usual = threads_for(coordinates);
+    const bool is_state = usual > 1 && parts == 2 * usual;
+    run_region(parts, is_state ? usual : parts, std::cref(guarded));
+  }
   const double end = seconds_now();
   congestion.record(static_cast<double>(parts) * first_part - (end - start), end);
   failure.pass_on();

@@ -31,7 +31,7 @@ template <class Pack>
 }  // namespace
 
 double update_rows(const RowUpdate& update, View y) {
-  return sum_over_parts(y.size(), threads_for(y.size()), [&](std::size_t begin, std::size_t end) {
+  return sum_over_parts(y.size(), parts_for(y.size()), [&](std::size_t begin, std::size_t end) {
     return with_packs([&](auto packs) {
       return update_range<PackIn<decltype(packs)>>(update, y.data(), begin, end);
     });

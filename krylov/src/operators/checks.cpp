@@ -32,7 +32,7 @@ bool is_well_formed(const SparseMatrix& matrix) {
     }
     return faults;
   };
-  return kernels::sum_over_parts(matrix.rows, kernels::threads_for(matrix.rows), count_faults) == 0;
+  return kernels::sum_over_parts(matrix.rows, kernels::parts_for(matrix.rows), count_faults) == 0;
 }
 
 bool has_entry(const SparseMatrix& matrix, int row, int column, double value) {
@@ -59,7 +59,7 @@ bool is_exactly_symmetric(const SparseMatrix& matrix) {
     }
     return unmatched;
   };
-  return kernels::sum_over_parts(matrix.rows, kernels::threads_for(matrix.rows), count_unmatched) ==
+  return kernels::sum_over_parts(matrix.rows, kernels::parts_for(matrix.rows), count_unmatched) ==
          0;
 }
 

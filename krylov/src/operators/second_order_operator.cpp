@@ -163,7 +163,7 @@ class SparseSecondOrderOperator : public SecondOrderOperator, public detail::Sto
 
   void bound_eigenvalues() {
     auto [lowest, highest] = kernels::join_over_parts(
-        coordinates(), kernels::threads_for(coordinates()),
+        coordinates(), kernels::parts_for(coordinates()),
         [this](std::size_t begin, std::size_t end) { return discs(begin, end); },
         [](Interval a, Interval b) {
           return Interval{std::min(a.lowest, b.lowest), std::max(a.highest, b.highest)};

@@ -9,11 +9,23 @@
 /// How sweeps are shared among threads.
 namespace sympex::kernels {
 
-/// How many threads a sweep over some arrays of this length is worth. Short of much work, that
-/// depends on the length alone, so that each thread finds its rows in its own cache.
-std::size_t threads_for(std::size_t length, std::size_t arrays = 1);
+/// While one lives, this thread's sweeps over states of this size, and over their halves, all give
+/// the same coordinates to the same threads. Moving them between caches costs more than a sweep.
+class StateSweeps {
+ public:
+  explicit StateSweeps(std::size_t state_size);
+  StateSweeps(const StateSweeps&) = delete;
+  StateSweeps& operator=(const StateSweeps&) = delete;
+  ~StateSweeps();
 
-/// Calls work(part) for each part, on a thread of its own unless the machine is too busy for that.
+ private:
+  std::size_t outer_coordinates_;
+};
+
+/// Into how many parts to cut a sweep of this length, which costs as much as one over `arrays`.
+std::size_t parts_for(std::size_t length, std::size_t arrays = 1);
+
+/// Calls work(part) for each part, on several threads unless the machine is too busy for that.
 /// Of the parts that throw, the first one's exception is passed on.
 void run_parts(std::size_t parts, const std::function<void(std::size_t)>& work);
 
