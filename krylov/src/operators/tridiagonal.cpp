@@ -7,29 +7,19 @@
 namespace sympex::detail {
 namespace {
 
-/// xᵢ ← scaleᵢ·xᵢ - factorᵢ·(the x before it), over `Rows` rows from row i on in the direction
-/// `Step`. The rows are solved among themselves first, so the next block waits for one operation.
-template <std::size_t Count, std::size_t Rows, int Step>
-[[gnu::always_inline]] inline void eliminate(const double* factor, const double* scale,
-                                             double* const* x, std::ptrdiff_t i, double* carried) {
-  if constexpr (Rows > 1) {
-    constexpr std::ptrdiff_t ahead = Step * 256;
-    __builtin_prefetch(factor + i + ahead);
-    if (Step < 0) __builtin_prefetch(scale + i + ahead);
-    __builtin_prefetch(x[0] + i + ahead, 1);
-  }
+/// Eliminates downwards in `Rows` rows from row i on. They are solved among themselves first, so
+/// the next rows wait for one operation instead of all.
+template <std::size_t Count, std::size_t Rows>
+[[gnu::always_inline]] inline void eliminate(const double* multiplier, double* const* x,
+                                             std::size_t i, double* carried) {
   double influence[Rows];  // of the carried value
-  SYMPEX_FOR_EACH(k, Rows)
-    influence[k] =
-        -factor[i + Step * static_cast<std::ptrdiff_t>(k)] * (k == 0 ? 1 : influence[k - 1]);
+  SYMPEX_FOR_EACH(k, Rows) influence[k] = -multiplier[i + k] * (k == 0 ? 1 : influence[k - 1]);
   SYMPEX_FOR_EACH(j, Count) {
     const double before = carried[j];
     double own = 0;
     SYMPEX_FOR_EACH(k, Rows) {
-      const std::ptrdiff_t row = i + Step * static_cast<std::ptrdiff_t>(k);
-      const double given = Step > 0 ? x[j][row] : scale[row] * x[j][row];
-      own = k == 0 ? given : given - factor[row] * own;
-      x[j][row] = carried[j] = own + influence[k] * before;
+      own = k == 0 ? x[j][i] : x[j][i + k] - multiplier[i + k] * own;
+      x[j][i + k] = carried[j] = own + influence[k] * before;
     }
   }
 }
@@ -37,17 +27,25 @@ template <std::size_t Count, std::size_t Rows, int Step>
 template <std::size_t Count>
 [[gnu::always_inline]] inline void substitute(const double* multiplier, const double* inverse_pivot,
                                               const View* vectors) {
-  constexpr std::ptrdiff_t rows = 4 / Count;  // each right-hand side fills the other's waits
-  const auto n = static_cast<std::ptrdiff_t>(vectors[0].size());
+  constexpr std::size_t rows = 4 / Count;  // each right-hand side fills the other's waits
+  const std::size_t n = vectors[0].size();
   double* x[Count];
   SYMPEX_FOR_EACH(j, Count) x[j] = vectors[j].data();
   double down[Count]{}, up[Count]{};
-  std::ptrdiff_t i = 0;
-  for (; i + rows <= n; i += rows) eliminate<Count, rows, 1>(multiplier, nullptr, x, i, down);
-  for (; i < n; ++i) eliminate<Count, 1, 1>(multiplier, nullptr, x, i, down);
-  for (; i >= rows; i -= rows)
-    eliminate<Count, rows, -1>(multiplier + 1, inverse_pivot, x, i - 1, up);
-  for (; i > 0; --i) eliminate<Count, 1, -1>(multiplier + 1, inverse_pivot, x, i - 1, up);
+  std::size_t i = 0;
+  for (; i + rows <= n; i += rows) eliminate<Count, rows>(multiplier, x, i, down);
+  for (; i < n; ++i) eliminate<Count, 1>(multiplier, x, i, down);
+  // Row by row, which smooths the rounding errors. In blocks they would repeat with the blocks, and
+  // on a fine mesh that pattern holds much energy.
+  while (i-- > 0) {
+    const double factor = multiplier[i + 1];
+    const double scale = inverse_pivot[i];
+    SYMPEX_FOR_EACH(j, Count) {
+      double value = 0;
+      value += scale * x[j][i];  // so that it is the other product that is fused with the carry
+      x[j][i] = up[j] = value - factor * up[j];
+    }
+  }
 }
 
 SYMPEX_VECTORIZED void substitute_all(const double* multiplier, const double* inverse_pivot,
