@@ -17,6 +17,7 @@
 #include "kernels/matrix_product.hpp"
 #include "operators/factorizations.hpp"
 #include "stopwatch.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/runtime.hpp"
 
 namespace {
@@ -148,7 +149,7 @@ void measure_basis_kernels(const Pool& pool) {
   };
   pool.compare({"combination, 30 × 1", basis_size + 1, basis_size + 2, subtract}, reading());
 
-  std::vector<double> state(2 * length);
+  std::vector<double> state = sympex::detail::large_vector<double>(2 * length);  // as in a run
   const auto read_out = [&](Group x) {
     kernels::combine_states({x, basis_size}, weights, false, std::array{sympex::View(state)});
   };

@@ -59,6 +59,12 @@ def best_of_few(run: Callable[[], Timing], first: Timing | None = None) -> Timin
     return min(timings, key=lambda timing: timing.seconds)
 
 
+def best_in_turn(rounds: int, *runs: Callable[[], Timing]) -> list[Timing]:
+    """The fastest of each run. They take turns, so all meet the same load on the machine."""
+    timings = [[run() for run in runs] for _ in range(rounds)]
+    return [min((row[k] for row in timings), key=lambda t: t.seconds) for k in range(len(runs))]
+
+
 def fewest_steps(run: Callable[[int], Timing], guess: int, order: int, least: int = 1) -> Timing:
     """The run with the fewest steps, within 3 %, that is accurate. The order guides the search."""
     too_few, steps = least - 1, max(guess, least)

@@ -57,12 +57,6 @@ class Sympex:
     def best(self, steps: int, **method: object) -> Timing:
         return best_of_few(lambda: self.run(steps, 1, **method))
 
-    def on_one_and_two_threads(self) -> list[Timing]:
-        """The fastest of each, from up to 15 runs in turn; fewer once they have taken 8 seconds."""
-        rounds = min(15, max(2, round(4 / self.standard.seconds)))
-        pairs = [[self.run(self.standard.steps, count) for count in (1, 2)] for _ in range(rounds)]
-        return [min(timings, key=lambda timing: timing.seconds) for timings in zip(*pairs)]
-
     @cached_property
     def standard(self) -> Timing:
         """One thread, the default settings and the longest step that is accurate."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import product
 from pathlib import Path
 
 from amplification import STEPPERS, VERLET
 from cases import ACCURACY, CASES
-from measuring import Failure, Timing, execute
+from measuring import Failure, Timing, best_in_turn, execute
 from ours import Sympex
 from peers import Odeint, measure_exponentials
 from tables import error, figure, memory, row, seconds, table
@@ -105,7 +106,9 @@ class Benchmark:
         )
         for sympex in self.cases.values():
             with self.attempt(sympex.case.title):
-                one, two = map(self.checked, sympex.on_one_and_two_threads())
+                rounds = min(15, max(2, round(4 / sympex.standard.seconds)))
+                runs = (partial(sympex.run, sympex.standard.steps, count) for count in (1, 2))
+                one, two = map(self.checked, best_in_turn(rounds, *runs))
                 speed_up = f"{one.seconds / two.seconds:.2f}"
                 row(sympex.case.title, seconds(one), seconds(two), speed_up)
 
@@ -115,7 +118,8 @@ class Benchmark:
             return
         table("Growth with size", "The string, on one thread.", "", "10⁵", "10⁶", "growth")
         with self.attempt("string"):
-            small, large = self.cases["string"].standard, self.cases["long_string"].standard
+            strings = self.cases["string"], self.cases["long_string"]
+            small, large = best_in_turn(3, *(partial(string.run, 1) for string in strings))
             row("time", seconds(small), seconds(large), figure(large.seconds / small.seconds))
             row("peak memory", memory(small), memory(large), figure(large.memory / small.memory))
 
