@@ -25,15 +25,16 @@ class Congestion {
   bool is_clear(double now) const { return now >= alone_until_; }
 
   void record(double gain, double now) {
-    constexpr double margin = 4e-3;
-    credit_ = std::min(credit_ + gain, 2 * margin);
+    // One long wait is as likely to be a page fault, so it takes a few.
+    credit_ = std::min(credit_ + std::max(gain, -margin), 2 * margin);
     if (credit_ > -margin) return;
-    alone_until_ = now - 30 * credit_;
+    alone_until_ = now - 30 * std::min(credit_, gain);
     credit_ = 0;
   }
 
  private:
-  double credit_ = 0;
+  static constexpr double margin = 4e-3;
+  double credit_ = 2 * margin;
   double alone_until_ = 0;
 };
 
