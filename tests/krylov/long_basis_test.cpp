@@ -141,15 +141,17 @@ TEST(LongBasis, IsPreferredToAFactorisationThatTheStateCouldNotRepay) {
   });
   const auto membrane =
       make_second_order_operator(SparseMatrix::from_triplets(side * side, side * side, entries));
-  Vector mode(2 * side * side, 0.0), spike = mode, y = mode;
+  Vector mode(2 * side * side, 0.0), spike = mode, two_modes = mode, y = mode;
   for (int i = 0; i < side * side; ++i) {
     const int row = i / side;
     mode[i] =
         std::sin(M_PI * (row + 1) / (side + 1)) * std::sin(M_PI * (i % side + 1) / (side + 1));
+    two_modes[i] = mode[i] * std::cos(2 * M_PI * (row + 1) / (side + 1));
   }
   spike[1000] = 1;
   EXPECT_EQ(apply(membrane, MatrixFunction::exp, 4000, spike, y).factorizations, 0U);
   EXPECT_EQ(apply(membrane, MatrixFunction::exp, 4000, mode, y).method, KrylovMethod::shifted_heks);
+  EXPECT_LT(apply(membrane, MatrixFunction::exp, 40'000, two_modes, y).products, 1000U);
 }
 
 // Each half of a term widens the band of the projection by one.

@@ -14,6 +14,7 @@ namespace {
 // for each radian by which the frequencies of the state drift apart.
 constexpr double fewest_shifted_steps = 7;
 constexpr double shifted_steps_per_radian = 7;
+constexpr double shortest_trial = 30;
 
 // The best shift, as measured: a few times the state's own frequency, but within these multiples of
 // the inverse time. The steps of a scheme are short, and allow a smaller one.
@@ -66,19 +67,8 @@ KrylovMethod Strategy::cheapest_method(const Task& task) {
     return chosen(KrylovMethod::lanczos, "few products cover the step");
   }
 
-  double steps = fewest_shifted_steps;
-  if (!takes_steps_ && !trial_ && hamiltonian_.global_size() > small_space) {
-    const double spread = frequency_content(hamiltonian_, task.start).spread;
-    steps = std::min(steps + shifted_steps_per_radian * task.time * spread,
-                     model.steps_of(hamiltonian_.global_size()));
-  }
   const double repeats = std::max(1.0, expected_ / task.time);
-  if (!solve_cost_) {
-    const SolveCost cost = hamiltonian_.get().solve_cost(
-        missed_savings_ + repeats * (lanczos - model.shifted_with_restarts(steps, 0)));
-    if (std::isfinite(cost.factorization)) solve_cost_ = cost;
-  }
-  double shifted = model.shifted_with_restarts(steps, solve_cost_ ? solve_cost_->solve : 0);
+  double shifted = expected_shifted_cost(task, lanczos, repeats);
   // A state can become smoother, so solves get another try once that costs little in comparison.
   if (trial_ && trial_->lanczos_since > 30 * trial_->cost) trial_.reset();
   if (trial_) {
@@ -95,6 +85,29 @@ KrylovMethod Strategy::cheapest_method(const Task& task) {
     return chosen(KrylovMethod::lanczos, "a factorisation would cost more than it saves");
   }
   return chosen(KrylovMethod::shifted_heks, "the problem is stiff and solves pay");
+}
+
+double Strategy::expected_shifted_cost(const Task& task, double lanczos, double repeats) {
+  const CostModel model = costs(task);
+  double steps = fewest_shifted_steps;
+  if (!takes_steps_ && !trial_ && hamiltonian_.global_size() > small_space) {
+    const double spread = frequency_content(hamiltonian_, task.start).spread;
+    steps = std::min(steps + shifted_steps_per_radian * task.time * spread,
+                     model.steps_of(hamiltonian_.global_size()));
+  }
+  // A state of a few modes takes far fewer steps than that, so a trial that is cheap is always
+  // made.
+  const double cheap = lanczos / 5;
+  if (!solve_cost_) {
+    const double savings = std::max(cheap, lanczos - model.shifted_with_restarts(steps, 0));
+    const SolveCost cost = hamiltonian_.get().solve_cost(missed_savings_ + repeats * savings);
+    if (std::isfinite(cost.factorization)) solve_cost_ = cost;
+  }
+  if (solve_cost_ &&
+      solve_cost_->factorization + model.shifted(shortest_trial, solve_cost_->solve) < cheap) {
+    steps = fewest_shifted_steps;
+  }
+  return model.shifted_with_restarts(steps, solve_cost_ ? solve_cost_->solve : 0);
 }
 
 bool Strategy::can_split(const Task& task) const {
@@ -129,8 +142,9 @@ Plan Strategy::plan_for(KrylovMethod method, const Task& task) {
   }
   plan.limit = limit_for(plan, task);
   const bool is_free = !takes_steps_ && options_.substeps && options_.max_dimension == 0;
-  if (plan.family == Family::split && !recipe.reorthogonalize && is_free)
+  if (plan.family == Family::split && !recipe.reorthogonalize && is_free) {
     plan_storage(plan, task, hamiltonian_, options_.max_memory);
+  }
   return plan;
 }
 
@@ -223,7 +237,8 @@ std::size_t Strategy::limit_for(const Plan& plan, const Task& task) {
     return std::min(hard, space + 4 * term_count);
   }
   if (options_.method == KrylovMethod::automatic && space > small_space) {
-    while (model.steps_of(limit) > 30 && cost(limit) > lanczos / 3) limit = limit * 7 / 8;
+    while (model.steps_of(limit) > shortest_trial && cost(limit) > lanczos / 3)
+      limit = limit * 7 / 8;
   }
   return std::min(hard, limit);
 }

@@ -33,6 +33,7 @@ class Strategy {
 
  private:
   KrylovMethod cheapest_method(const Task& task);
+  double expected_shifted_cost(const Task& task, double lanczos, double repeats);
   Plan plan_for(KrylovMethod method, const Task& task);
   void attach_solver(Plan& plan, const Task& task);
   double shift_for(const Task& task);
