@@ -16,6 +16,7 @@
 #include "bases/columns.hpp"
 #include "kernels/matrix_product.hpp"
 #include "operators/factorizations.hpp"
+#include "operators/panel_factor.hpp"
 #include "stopwatch.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/runtime.hpp"
@@ -180,12 +181,14 @@ void measure_solves(const Pool& pool) {
   pool.compare({"tridiagonal solve", 4, 7, solve_chain}, updating());
 
   const sympex::SparseMatrix membrane = laplacian({600, 600});
-  const sympex::detail::CholeskyAnalysis analysis(membrane);
-  const auto factor = analysis.factorize(membrane);
+  const auto factor = std::dynamic_pointer_cast<const sympex::detail::PanelFactor>(
+      sympex::detail::factorize_definite(membrane));
   const auto solve = [&](Group x) {
     factor->solve(std::array{sympex::View(x[0], membrane.rows)}, 0);
   };
-  const double passes = 2 * static_cast<double>(analysis.stored_values()) / length;
+  // Down and up, each reading the factor with its indices, and reading and writing the vector.
+  const std::size_t values = 2 * (factor->bytes() / sizeof(double) + 2 * membrane.rows);
+  const double passes = static_cast<double>(values) / length;
   pool.compare({"Cholesky solve, 600²", pool_size / 2, passes, solve}, reading());
 }
 

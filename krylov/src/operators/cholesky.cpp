@@ -10,7 +10,7 @@
 
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
-#include "operators/supernodal_solve.hpp"
+#include "operators/panel_factor.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
@@ -61,7 +61,7 @@ class SerialScope {
 
 }  // namespace
 
-class CholeskyAnalysis::Factor : public Solver {
+class CholeskyAnalysis::Factor {
  public:
   Factor() {
     cholmod_l_start(&common_);
@@ -70,7 +70,7 @@ class CholeskyAnalysis::Factor : public Solver {
   }
   Factor(const Factor&) = delete;
   Factor& operator=(const Factor&) = delete;
-  ~Factor() override {
+  ~Factor() {
     cholmod_l_free_factor(&factor_, &common_);
     cholmod_l_finish(&common_);
   }
@@ -82,8 +82,6 @@ class CholeskyAnalysis::Factor : public Solver {
     return {30 * common_.lnz + 0.04 * common_.fl, 0.75 * common_.lnz + 8 * rows};
   }
 
-  std::size_t stored_values() const { return factor_->xsize; }
-
   bool factorize(const Factor& symbolic, const SparseMatrix& matrix) {
     factor_ = cholmod_l_copy_factor(symbolic.factor_, &common_);
     check();
@@ -91,30 +89,21 @@ class CholeskyAnalysis::Factor : public Solver {
     cholmod_l_change_factor(CHOLMOD_REAL, 1, 1, 1, 1, factor_, &common_);
     check();
     prepare_pages(factor_->x, factor_->xsize * sizeof(double));
-    std::fill_n(static_cast<double*>(factor_->x), factor_->xsize, 0.0);  // a solve reads them all
     [[maybe_unused]] const SerialScope serial;
     cholmod_l_factorize(CholmodMatrix(matrix).get(), factor_, &common_);
     check();
     return factor_->minor == factor_->n;
   }
 
-  void solve(Span<const View> vectors, double /*accuracy*/) const override {
-    const std::lock_guard lock(mutex_);
+  Supernodes supernodes() {
     const auto indices = [](const void* array) { return static_cast<const long*>(array); };
-    const long* order = indices(factor_->Perm);
-    resize_large(work_, factor_->n + supernodal_margin);
-    for (const View x : vectors) {
-      for (std::size_t i = 0; i < x.size(); ++i) work_[i] = x[order[i]];
-      std::copy_n(work_.begin(), x.size(), x.begin());
-    }
-    solve_supernodal(
-        {factor_->nsuper, indices(factor_->super), indices(factor_->pi), indices(factor_->px),
-         indices(factor_->s), static_cast<const double*>(factor_->x)},
-        vectors, work_.data());
-    for (const View x : vectors) {
-      std::copy(x.begin(), x.end(), work_.begin());
-      for (std::size_t i = 0; i < x.size(); ++i) x[order[i]] = work_[i];
-    }
+    return {factor_->nsuper,
+            indices(factor_->super),
+            indices(factor_->pi),
+            indices(factor_->px),
+            indices(factor_->s),
+            indices(factor_->Perm),
+            static_cast<double*>(factor_->x)};
   }
 
  private:
@@ -129,20 +118,15 @@ class CholeskyAnalysis::Factor : public Solver {
 
   cholmod_factor* factor_ = nullptr;
   cholmod_common common_{};
-  mutable std::mutex mutex_;  // guards the workspace
-  mutable std::vector<double> work_;
 };
 
 CholeskyAnalysis::CholeskyAnalysis(const SparseMatrix& pattern)
     : symbolic_(std::make_shared<Factor>()), cost_(symbolic_->analyze(pattern)) {}
 
 SolverPtr CholeskyAnalysis::factorize(const SparseMatrix& matrix) const {
-  auto factor = std::make_shared<Factor>();
-  return factor->factorize(*symbolic_, matrix) ? factor : nullptr;
-}
-
-std::size_t CholeskyAnalysis::stored_values() const {
-  return symbolic_->stored_values();
+  Factor factor;
+  if (!factor.factorize(*symbolic_, matrix)) return nullptr;
+  return std::make_shared<PanelFactor>(factor.supernodes());
 }
 
 double CholeskyAnalysis::own_cost(const SparseMatrix& pattern) {

@@ -20,9 +20,6 @@ class CholeskyAnalysis {
 
   SolveCost cost() const { return cost_; }
 
-  /// In a factor, with the zeros that its dense blocks hold.
-  std::size_t stored_values() const;
-
   /// The matrix has the analysed pattern, or part of it. Null unless it is positive definite.
   SolverPtr factorize(const SparseMatrix& matrix) const;
 
