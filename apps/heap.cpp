@@ -17,18 +17,31 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdint>
 
 namespace {
 
 constexpr std::size_t large = std::size_t{1} << 18U;
+constexpr std::size_t huge_page = std::size_t{2} << 20U;
+
+void use_huge_pages_from(char* start) {
+  madvise(start, static_cast<std::size_t>(static_cast<char*>(sbrk(0)) - start), MADV_HUGEPAGE);
+}
 
 char* keep_large_blocks_in_heap() {
   mallopt(M_MMAP_MAX, 0);
   mallopt(M_TRIM_THRESHOLD, -1);
   mallopt(M_TOP_PAD, 64 << 20);
   char* const end = static_cast<char*>(sbrk(0));
-  return end - reinterpret_cast<std::uintptr_t>(end) % static_cast<std::uintptr_t>(getpagesize());
+  char* const start = end - reinterpret_cast<std::uintptr_t>(end) % getpagesize();
+  // Where malloc has already written, pages stay small. Two blocks that are never used grow the
+  // heap and then lead it past that place.
+  static void* volatile unused = std::malloc(large);
+  use_huge_pages_from(start);
+  const std::uintptr_t next = reinterpret_cast<std::uintptr_t>(unused) + large;
+  unused = std::malloc(std::max(huge_page - next % huge_page, large));
+  return start;
 }
 
 }  // namespace
@@ -41,9 +54,7 @@ void* operator new(std::size_t size) {
   }
   void* const block = std::malloc(size == 0 ? 1 : size);
   if (block == nullptr) throw std::bad_alloc();
-  if (heap != nullptr) {
-    madvise(heap, static_cast<std::size_t>(static_cast<char*>(sbrk(0)) - heap), MADV_HUGEPAGE);
-  }
+  if (heap != nullptr) use_huge_pages_from(heap);
   return block;
 }
 
