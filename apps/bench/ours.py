@@ -45,7 +45,8 @@ class Sympex:
 
         with h5py.File(self.folder / "run.h5") as result:
             q, p = result["q"][-1], result["p"][-1]
-        (self.folder / "run.h5").unlink()
+        for output in (self.folder / "run.h5", *self.folder.glob("run.xdmf*")):
+            output.unlink()
         return Timing(
             "defaults" if self.linear else f"symplectic4, {steps:,} steps",
             steps,
