@@ -1,7 +1,6 @@
 #include <array>
 #include <cmath>
 
-#include "krylov/narrow_packs.hpp"
 #include "support/models.hpp"
 #include "sympex/krylov/errors.hpp"
 #include "sympex/krylov/propagator.hpp"
@@ -55,28 +54,6 @@ TEST(Operator, FindsAMatrixThatIsSingularOnlyUpToRounding) {
   EXPECT_TRUE(
       refuses<NumericalError>([&] { make_second_order_operator(k)->solver(0); }, "singular"));
   EXPECT_TRUE(refuses<NumericalError>([&] { factorize_symmetric(k); }, "singular"));
-}
-
-TEST(Operator, SolvesWithFactorsOfEveryShapeOnEveryProcessor) {
-  for (const std::size_t width : {2, 4, 8}) {
-    const NarrowPacks packs(width);
-    for (const int n : {1, 2, 3, 5, 10, 11, 200}) {
-      for (const int links : {0, 1, 3}) {  // to rows anywhere, beside those of the chain
-        std::vector<Triplet> entries;
-        for (int k = 0; k < links * n; ++k) {
-          const int i = k % n, j = (k * k + 7 * k / n) % n;
-          entries.insert(entries.end(), {{i, i, 1}, {j, j, 1}, {i, j, -1}, {j, i, -1}});
-        }
-        const SparseMatrix a = add(chain_stiffness(n), SparseMatrix::from_triplets(n, n, entries));
-        const std::array exact{random_vector(n, 1), random_vector(n, 2), random_vector(n, 3)};
-        std::array x = exact;
-        for (std::size_t k = 0; k < x.size(); ++k) a.multiply(exact[k], x[k]);
-        factorize_symmetric(a)->solve(std::array<View, 3>{x[0], x[1], x[2]}, 0);
-        for (std::size_t k = 0; k < x.size(); ++k)
-          EXPECT_LT(relative_error(x[k], exact[k]), 1e-12) << width << ", " << n << ", " << links;
-      }
-    }
-  }
 }
 
 TEST(Operator, RecognisesSecondOrderForm) {

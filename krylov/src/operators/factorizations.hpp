@@ -8,7 +8,7 @@
 
 namespace sympex::detail {
 
-/// LDLᵀ of a tridiagonal matrix with these row sums. Null unless it is positive definite.
+/// Factors of a tridiagonal matrix with these row sums. Null unless it is positive definite.
 SolverPtr factorize_tridiagonal(const SparseMatrix& matrix, ConstView row_sums);
 
 bool is_tridiagonal(const SparseMatrix& matrix);
