@@ -14,6 +14,9 @@ template <std::size_t S>
 #ifdef __clang__
   result =
       __builtin_shufflevector(first, second, S, S + 1, S + 2, S + 3, S + 4, S + 5, S + 6, S + 7);
+#elif defined(__x86_64__)
+  // GCC would take a general permutation, which needs a register of indices and spoils an input.
+  asm("valignq {%3, %1, %2, %0|%0, %2, %1, %3}" : "=v"(result) : "v"(first), "v"(second), "n"(S));
 #else
   result = __builtin_shuffle(first, second, PackOf<widest>::Bits{0, 1, 2, 3, 4, 5, 6, 7} + S);
 #endif
@@ -95,7 +98,11 @@ SYMPEX_FOR_WIDTH_8 double sweep(const StencilLayout& layout, StencilLayout::Run 
       load(weights[k], stored[stencil + k].data());
     }
     do {
-      prefetch_ahead(lines[Shape::count - 1] + i, y + run.begin + i);
+      if constexpr (Shape::count <= 3) {
+        prefetch_ahead(lines[Shape::count - 1] + i, y + run.begin + i);
+      } else {  // with this many lines, fetching the result ahead too only slows them
+        __builtin_prefetch(lines[Shape::count - 1] + i + 384);
+      }
       ArmSum arms{weights + StencilLayout::first_arm,
                   here[middle],
                   {weights[StencilLayout::own] * here[middle]}};
