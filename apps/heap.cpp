@@ -20,10 +20,13 @@
 #include <algorithm>
 #include <cstdint>
 
+#include "sympex/krylov/detail/large_vector.hpp"
+
 namespace {
 
+using sympex::detail::huge_page;
+
 constexpr std::size_t large = std::size_t{1} << 18U;
-constexpr std::size_t huge_page = std::size_t{2} << 20U;
 
 void use_huge_pages_from(char* start) {
   madvise(start, static_cast<std::size_t>(static_cast<char*>(sbrk(0)) - start), MADV_HUGEPAGE);

@@ -2,17 +2,13 @@
 
 #include <algorithm>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
-
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex::detail {
 
 void Columns::add_slab() {
   constexpr std::size_t cache_line = 64;
-  constexpr std::size_t huge_page = std::size_t{2} << 20U;
   // Columns that begin at different places in a page do not compete for the same cache sets.
   const std::size_t lines = length_ * sizeof(double) / cache_line + 1;
   const std::size_t stride = cache_line * (lines < 256 ? lines : (lines + 63) / 64 * 64 + 19);
@@ -22,10 +18,8 @@ void Columns::add_slab() {
 
   std::unique_ptr<void, Free> slab(std::aligned_alloc(alignment, bytes));
   if (!slab) throw NumericalError("the Krylov basis does not fit in memory; lower max_memory");
-#ifdef MADV_HUGEPAGE
   // With small pages, first touching a column costs more than the arithmetic done on it.
-  if (alignment == huge_page) madvise(slab.get(), bytes, MADV_HUGEPAGE);
-#endif
+  if (alignment == huge_page) prefer_huge_pages(slab.get(), bytes);
   for (std::size_t i = 0; i < count; ++i) {
     columns_.push_back(static_cast<double*>(slab.get()) + i * stride / sizeof(double));
   }

@@ -15,10 +15,10 @@ std::size_t page_size() {
 }
 
 /// Narrows a range to its whole pages. False if it is too short to be worth a call to the system.
-bool narrow_to_pages(void*& memory, std::size_t& bytes) {
+bool narrow_to_pages(std::size_t page, void*& memory, std::size_t& bytes) {
   constexpr std::size_t worth_a_call = std::size_t{1} << 20;
-  if (bytes < worth_a_call || !std::align(page_size(), page_size(), memory, bytes)) return false;
-  bytes -= bytes % page_size();
+  if (bytes < worth_a_call || !std::align(page, page, memory, bytes)) return false;
+  bytes -= bytes % page;
   return true;
 }
 
@@ -26,15 +26,15 @@ bool narrow_to_pages(void*& memory, std::size_t& bytes) {
 
 void prefer_huge_pages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
-  if (narrow_to_pages(memory, bytes)) madvise(memory, bytes, MADV_HUGEPAGE);
+  if (narrow_to_pages(page_size(), memory, bytes)) madvise(memory, bytes, MADV_HUGEPAGE);
 #endif
 }
 
 void prepare_pages(void* memory, std::size_t bytes) {
   prefer_huge_pages(memory, bytes);
 #ifdef MADV_POPULATE_WRITE
-  if (!narrow_to_pages(memory, bytes)) return;
   const std::size_t page = page_size();
+  if (!narrow_to_pages(page, memory, bytes)) return;
   kernels::for_each_part(bytes / page, kernels::parts_for(bytes / 32),
                          [&](std::size_t, std::size_t begin, std::size_t end) {
                            madvise(static_cast<char*>(memory) + begin * page, (end - begin) * page,
@@ -44,11 +44,9 @@ void prepare_pages(void* memory, std::size_t bytes) {
 }
 
 void SpentMemory::release_up_to(const void* end) {
-  constexpr std::size_t huge_page = std::size_t{2} << 20;  // releasing less would split one
   void* start = kept_;
   auto bytes = static_cast<std::size_t>(static_cast<const char*>(end) - kept_);
-  if (!std::align(huge_page, huge_page, start, bytes)) return;
-  bytes -= bytes % huge_page;
+  if (!narrow_to_pages(huge_page, start, bytes)) return;  // releasing less would split one
   madvise(start, bytes, MADV_DONTNEED);
   kept_ = static_cast<char*>(start) + bytes;
 }

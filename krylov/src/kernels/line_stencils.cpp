@@ -82,7 +82,7 @@ SYMPEX_FOR_WIDTH_8 double sweep(const StencilLayout& layout, StencilLayout::Run 
                                 const double* x, Update update, double* y) {
   constexpr std::size_t middle = Shape::count / 2;
   const auto offsets = Shape::fit(layout.offsets_of(run)).value();
-  const StencilLayout::Lanes* stored = layout.weights.data();
+  const Lanes* stored = layout.weights.data();
   const std::uint32_t* start = &layout.stencil_of_pack[run.begin / widest];
   const double* lines[Shape::count];
   Pack before[Shape::count], here[Shape::count], after, product{};

@@ -40,7 +40,7 @@ template <class Pack, std::size_t Count, class Update>
 [[gnu::always_inline]] inline double sweep_packs(const StencilLayout& layout, Run run,
                                                  const double* x, Update update, double* y) {
   const Span<const std::ptrdiff_t> offsets = layout.offsets_of(run);
-  const StencilLayout::Lanes* weights = layout.weights.data();
+  const Lanes* weights = layout.weights.data();
   const std::uint32_t* starts = layout.stencil_of_pack.data();
   Pack weight, entry, centres[Count], sums[Count], products[Count]{};
   for (std::size_t i = run.begin; i < run.end; i += Count * width_of<Pack>) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 
@@ -17,6 +18,9 @@ template <class Pack>
 constexpr std::size_t width_of = sizeof(Pack) / sizeof(double);
 
 constexpr std::size_t widest = 8;
+
+/// The values of the widest pack, as they lie in memory: one cache line.
+struct alignas(widest * sizeof(double)) Lanes : std::array<double, widest> {};
 
 /// Packs that a loop takes at once, so that the arithmetic on one need not wait for its own
 /// results.

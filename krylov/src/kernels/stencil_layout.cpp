@@ -147,7 +147,7 @@ class Builder {
     const std::size_t start = layout_.weights.size();
     layout_.stencil_of_pack[pack.begin / widest] = static_cast<std::uint32_t>(start);
     layout_.weights.resize(start + StencilLayout::first_arm + pack.arm_count);
-    StencilLayout::Lanes* stencil = &layout_.weights[start];
+    Lanes* stencil = &layout_.weights[start];
     const Offsets offsets = layout_.offsets_of(pack);
     for (std::size_t lane = 0, row = pack.begin; lane < widest; ++lane, ++row) {
       std::size_t arm = 0;

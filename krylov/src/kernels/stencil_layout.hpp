@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -25,9 +24,6 @@ struct StencilLayout {
     std::size_t first_offset;
     std::optional<std::uint8_t> line_shape;  ///< See line_stencils.hpp.
   };
-
-  /// One number for each row of a pack.
-  struct alignas(widest * sizeof(double)) Lanes : std::array<double, widest> {};
 
   /// Where the parts of a stencil lie in `weights`, from its start. The centre is a mask of bits.
   enum Part : std::uint8_t { own, centre, first_arm };

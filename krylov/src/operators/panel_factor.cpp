@@ -64,7 +64,7 @@ void PanelFactor::add_panel(Block block, int first, const double* values) {
   const int top = block.height - line_length * lines_from(below, block);
   for (int k = 0; k < width; ++k) {
     for (int row = top; row < block.height; row += line_length) {
-      double* line = lines_[k].emplace_back().values;
+      double* line = lines_[k].emplace_back().data();
       if (row >= below) {
         std::copy_n(column(k) + row, line_length, line);
       } else {

@@ -36,9 +36,7 @@ class PanelFactor : public Solver {
     int first, width, height;  // its first column, its columns, and its rows with theirs
   };
 
-  struct alignas(line_length * sizeof(double)) Line {
-    double values[line_length];
-  };
+  using Line = kernels::Lanes;
 
   /// Uses up the values: their memory goes back to the system as they are read.
   explicit PanelFactor(const Supernodes& factor);

@@ -76,7 +76,7 @@ class BlockSweep {
         Pack sum, entry;
         load(sum, work);
         SYMPEX_FOR_EACH(k, Width) {
-          load(entry, place_.lines[k][line].values + part * width_of<Pack>);
+          load(entry, place_.lines[k][line].data() + part * width_of<Pack>);
           sum -= solved[k] * entry;
         }
         store(sum, work);
@@ -96,7 +96,7 @@ class BlockSweep {
       SYMPEX_FOR_EACH(part, parts) {
         load(known, work + line * line_length + part * width_of<Pack>);
         SYMPEX_FOR_EACH(k, Width) {
-          load(entry, place_.lines[k][line].values + part * width_of<Pack>);
+          load(entry, place_.lines[k][line].data() + part * width_of<Pack>);
           sums[k] += known * entry;
         }
       }

@@ -7,6 +7,8 @@
 
 namespace sympex::detail {
 
+constexpr std::size_t huge_page = std::size_t{2} << 20U;
+
 /// Tells the system that all of this memory is about to be written. It is only a hint.
 void prepare_pages(void* memory, std::size_t bytes);
 
