@@ -3,9 +3,9 @@
 #include <array>
 #include <vector>
 
-#include "growing_table.hpp"
-#include "hdf5_file.hpp"
-#include "result_schema.hpp"
+#include "hdf5/growing_table.hpp"
+#include "hdf5/hdf5_file.hpp"
+#include "results/result_schema.hpp"
 
 namespace sympex {
 namespace {

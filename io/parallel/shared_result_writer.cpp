@@ -4,9 +4,9 @@
 #include <numeric>
 
 #include "broadcast.hpp"
-#include "path_claim.hpp"
-#include "result_store.hpp"
-#include "resume_check.hpp"
+#include "results/path_claim.hpp"
+#include "results/result_store.hpp"
+#include "results/resume_check.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex {

@@ -2,9 +2,9 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "matrices/text_matrix.hpp"
 #include "memory_file.hpp"
 #include "sympex/krylov/errors.hpp"
-#include "text_matrix.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
