@@ -6,12 +6,19 @@ if(SYMPEX_WITH_IO)
 endif()
 sympex_add_test(compatibility_test compatibility "${sources}" ${top})
 
+if(TARGET sympex_simulation)
+  file(GLOB sources CONFIGURE_DEPENDS 0.2/*.cpp)
+  if(sources)
+    sympex_add_test(compatibility_0_2_test compatibility "${sources}" sympex::simulation)
+  endif()
+endif()
+
 # Each public header is compiled alone, with its own component and no other.
 # No code runs, so a sanitizer would have nothing to find.
 if(CMAKE_CXX_FLAGS MATCHES -fsanitize)
   return()
 endif()
-foreach(component krylov integrators io problems petsc)
+foreach(component krylov integrators io problems simulation petsc)
   if(NOT TARGET sympex_${component})
     continue()
   endif()
