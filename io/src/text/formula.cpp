@@ -160,6 +160,18 @@ std::vector<std::string> Sites::variables() const {
   return names;
 }
 
+std::vector<std::vector<double>> Sites::coordinates() const {
+  std::vector columns(std::max<std::size_t>(axes.size(), 1), std::vector<double>(size()));
+  for (std::size_t k = 0; k < size(); ++k) {
+    std::size_t rest = begin + k;
+    columns[0][k] = static_cast<double>(rest + 1);
+    for (std::size_t axis = axes.size(); axis-- > 0; rest /= axes[axis].size()) {
+      columns[axis][k] = axes[axis][rest % axes[axis].size()];
+    }
+  }
+  return columns;
+}
+
 class Formula::Compiled {
  public:
   Compiled(const std::string& text, std::vector<std::string> variables, std::string origin)
@@ -179,7 +191,47 @@ class Formula::Compiled {
     }
   }
 
-  /// At `point`.
+  Compiled(Callable function, std::vector<std::string> variables, std::string origin)
+      : names(std::move(variables)),
+        used(function.parameters),
+        point(names.size()),
+        callable(std::move(function)),
+        text_(callable.name),
+        origin_(std::move(origin)) {
+    if (!callable.evaluate) fail("the function is empty");
+    if (used.size() > names.size()) {
+      fail(message("it takes ", used.size(), " arguments, but is given only (",
+                   detail::joined(names), ')'));
+    }
+    if (std::any_of(used.begin(), used.end(),
+                    [&](auto& name) { return place(name) == names.size(); }))
+      std::copy_n(names.begin(), used.size(), used.begin());
+  }
+
+  std::size_t place(const std::string& variable) const {
+    return static_cast<std::size_t>(std::find(names.begin(), names.end(), variable) -
+                                    names.begin());
+  }
+
+  void evaluate(const std::vector<ConstView>& points, View values) {
+    Callable::Arguments arguments;
+    for (const std::string& name : used) {
+      arguments.push_back(points.size() == names.size() ? points[place(name)] : ConstView());
+      if (arguments.back().size() != 1 && arguments.back().size() != values.size())
+        fail("its variables or the number of values do not match the points");
+    }
+    if (callable.evaluate) callable.evaluate(arguments, values);
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      if (callable.evaluate && std::isfinite(values[i])) continue;
+      for (std::size_t k = 0; k < points.size() && k < point.size(); ++k) {
+        if (!points[k].empty()) point[k] = points[k][std::min(i, points[k].size() - 1)];
+      }
+      if (callable.evaluate) fail_at_point(values[i]);
+      values[i] = value();
+    }
+  }
+
+  /// Of the text, at `point`.
   double value() const {
     const double result = parser_.Eval();
     if (!std::isfinite(result)) fail_at_point(result);
@@ -215,6 +267,7 @@ class Formula::Compiled {
   std::vector<std::string> used;
   std::vector<double> point;  // The parser reads the variables from here, under the mutex.
   std::mutex mutex;
+  Callable callable;  // Empty for a text.
 
  private:
   // One line along the last axis at a time.
@@ -264,6 +317,20 @@ class Formula::Compiled {
 Formula::Formula(const std::string& text, std::vector<std::string> variables, std::string origin)
     : compiled_(std::make_shared<Compiled>(text, std::move(variables), std::move(origin))) {}
 
+Formula Formula::of(Callable callable, std::vector<std::string> variables, std::string origin) {
+  return Formula(
+      std::make_shared<Compiled>(std::move(callable), std::move(variables), std::move(origin)));
+}
+
+bool Formula::is_callable() const {
+  return static_cast<bool>(compiled_->callable.evaluate);
+}
+
+void Formula::evaluate(const std::vector<ConstView>& points, View values) const {
+  const std::lock_guard lock(compiled_->mutex);
+  compiled_->evaluate(points, values);
+}
+
 bool Formula::uses(std::string_view variable) const {
   return compiled_->uses(variable);
 }
@@ -276,6 +343,13 @@ double Formula::operator()(std::initializer_list<double> point) const {
   if (point.size() != compiled_->point.size()) {
     compiled_->fail(message("needs ", compiled_->point.size(), " values, not ", point.size()));
   }
+  if (is_callable()) {
+    std::vector<ConstView> points;
+    for (const double& value : point) points.emplace_back(&value, 1);
+    double result = 0;
+    evaluate(points, {&result, 1});
+    return result;
+  }
   const std::lock_guard lock(compiled_->mutex);
   std::copy(point.begin(), point.end(), compiled_->point.begin());
   return compiled_->value();
@@ -286,6 +360,12 @@ void Formula::sample(const Sites& sites, View values, double t) const {
   const std::size_t axes = std::max<std::size_t>(sites.axes.size(), 1);
   if (values.size() != sites.size() || variables < axes || variables > axes + 1) {
     compiled_->fail("its variables or the number of values do not match the sites");
+  }
+  if (is_callable()) {
+    const auto coordinates = sites.coordinates();
+    std::vector<ConstView> points(coordinates.begin(), coordinates.end());
+    if (variables > axes) points.emplace_back(&t, 1);
+    return evaluate(points, values);
   }
   constexpr std::size_t sweeps_as_slow = 200;
   const std::size_t parts = is_constant() ? 1 : kernels::parts_for(values.size(), sweeps_as_slow);

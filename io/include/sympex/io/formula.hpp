@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "sympex/io/callable.hpp"
 #include "sympex/krylov/view.hpp"
 
 namespace sympex {
@@ -21,6 +22,9 @@ struct Sites {
 
   /// What a formula may call them: x, y and z as far as there are axes, or else i.
   std::vector<std::string> variables() const;
+
+  /// For each of those variables, its value at each sampled site.
+  std::vector<std::vector<double>> coordinates() const;
 
   /// How many sites are sampled.
   std::size_t size() const { return end - begin; }
@@ -39,6 +43,13 @@ class Formula {
   /// syntax error, an unknown name, or a text that is too long or nested too deeply.
   Formula(const std::string& text, std::vector<std::string> variables, std::string origin = {});
 
+  /// A function in place of the text; it uses the variables that it takes. Throws InputError if it
+  /// has too many parameters.
+  static Formula of(Callable callable, std::vector<std::string> variables, std::string origin = {});
+
+  /// True if it came from of(). Such a one is best given whole arrays, from the calling thread.
+  bool is_callable() const;
+
   bool uses(std::string_view variable) const;
 
   /// True if it uses no variable.
@@ -52,8 +63,14 @@ class Formula {
   /// and then at most one more, which is given the value `t`. Throws as operator() does.
   void sample(const Sites& sites, View values, double t = 0) const;
 
+  /// The values at many points. Each variable has a view: of its value at each point, or of a
+  /// single value for all. That of an unused variable may be empty. Throws as operator() does.
+  void evaluate(const std::vector<ConstView>& points, View values) const;
+
  private:
   class Compiled;
+  explicit Formula(std::shared_ptr<Compiled> compiled) : compiled_(std::move(compiled)) {}
+
   std::shared_ptr<Compiled> compiled_;
 };
 
