@@ -1,6 +1,7 @@
 // The cost of one step of the Hénon-Heiles system, whose two degrees of freedom leave nothing but
-// overhead to measure. Prints the stepper, the seconds a step and the relative change of energy.
+// overhead to measure. Prints a row for each stepper: its time a step and the change of energy.
 
+#include <algorithm>
 #include <array>
 #include <boost/numeric/odeint/stepper/symplectic_rkn_sb3a_mclachlan.hpp>
 #include <boost/numeric/odeint/stepper/velocity_verlet.hpp>
@@ -30,15 +31,21 @@ void measure(const char* name, const System& system) {
   constexpr double step = 0.05;
   const State start{{0.1, 0.2}, {0.2, 0.1}};
   State state;
-  const double seconds = bench::best_seconds(3, [&] {
+  double seconds = HUGE_VAL;
+  for (int repeat = 0; repeat < 3; ++repeat) {
+    const bench::Stopwatch watch;
     Stepper stepper;
     state = start;
     for (int k = 0; k < steps; ++k) stepper.do_step(system, state, k * step, step);
-  });
-  std::printf("%s\t%g\t%g\n", name, seconds / steps, std::abs(energy(state) / energy(start) - 1));
+    seconds = std::min(seconds, watch.seconds());
+  }
+  std::printf("| `%s` | %.1f ns | %.1e |\n", name, 1e9 * seconds / steps,
+              std::abs(energy(state) / energy(start) - 1));
 }
 
-void measure_steppers() {
+}  // namespace
+
+int main() try {
   const auto force = [](const Point& q, Point& a) {
     a = {-q[0] - 2 * q[0] * q[1], -q[1] - q[0] * q[0] + q[1] * q[1]};
   };
@@ -48,16 +55,7 @@ void measure_steppers() {
                                                         force);
   measure<sympex::exponential_verlet<Point>>("sympex::exponential_verlet", force);
   measure<sympex::exponential_symplectic4<Point>>("sympex::exponential_symplectic4", force);
-}
-
-}  // namespace
-
-int main() {
-  try {
-    measure_steppers();
-    return 0;
-  } catch (const std::exception& error) {
-    std::fprintf(stderr, "%s\n", error.what());
-    return 1;
-  }
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
 }

@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 import numpy.typing as npt
 
-from cases import ACCURACY
 from models import Array, LinearModel, Model
 
 # A mode is the number ωq - iv. It starts at 1, and each exact step turns it by the angle ωh.
@@ -46,9 +45,8 @@ class Stepper:
     advance: Callable[[Array, int], Modes]
 
 
-VERLET = Stepper("velocity_verlet", "Verlet", 2, partial(splitting, [(0, 0.5), (1, 0.5)]))
 STEPPERS = (
-    VERLET,
+    Stepper("velocity_verlet", "Verlet", 2, partial(splitting, [(0, 0.5), (1, 0.5)])),
     Stepper("symplectic_rkn_sb3a_mclachlan", "sb3a", 4, partial(splitting, mclachlan_stages())),
     Stepper("runge_kutta_dopri5", "dopri5", 5, dormand_prince),
 )
@@ -74,7 +72,7 @@ class Prediction:
             error = float(np.linalg.norm(self.amplitudes * (modes - self.exact)))
         return error if math.isfinite(error) else math.inf
 
-    def fewest_steps(self, stepper: Stepper, accuracy: float = ACCURACY) -> int:
+    def fewest_steps(self, stepper: Stepper, accuracy: float) -> int:
         too_few, enough = 0, int(self.angles.max() / 8) + 1
         while self.error(stepper, enough) > accuracy:
             too_few, enough = enough, 2 * enough

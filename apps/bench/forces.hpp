@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "peer.hpp"
 #include "sympex/krylov/operator.hpp"
 
 namespace bench {
@@ -106,6 +107,23 @@ inline Acceleration with_mass(Acceleration force, const sympex::SparseMatrix& ma
     const sympex::View right_side(a, count);
     solver->solve({&right_side, 1}, 0);
   };
+}
+
+/// The acceleration that the files in the current folder describe.
+inline Acceleration read_acceleration() {
+  if (given("force")) {
+    const Acceleration force = sparse_product(read_square_matrix("force"));
+    return given("mass") ? with_mass(force, read_square_matrix("mass")) : force;
+  }
+  const Vector shape = read_array("shape");
+  const auto side = static_cast<std::size_t>(shape[0]);
+  if (given("alpha")) return fput_chain(side, read_array("alpha")[0]);
+  const double weight = read_array("weight")[0];
+  if (given("plate")) return plate(side, weight);
+  if (given("sine_gordon")) return sine_gordon(side, weight);
+  if (shape.size() == 1) return Laplacian<1>(side, weight);
+  if (shape.size() == 2) return Laplacian<2>(side, weight);
+  return Laplacian<3>(side, weight);
 }
 
 }  // namespace bench

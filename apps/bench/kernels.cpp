@@ -1,5 +1,5 @@
-// The hot kernels beside plain loops that only move memory, on one thread. Prints the kernel, its
-// bytes a second, the plain loop that it is compared with, and that loop's bytes a second.
+// The hot kernels beside plain loops that only move memory, on one thread. Prints a row for each:
+// its rate, the plain loop that it is compared with, that loop's rate, and the ratio of the two.
 //
 // Every timing sweeps far more than the cache holds. For kernels and plain loops alike, a value
 // counts 8 bytes if it is read and 8 if it is written. The two take turns, so they meet the same
@@ -54,7 +54,8 @@ class Pool {
       best = std::max(best, rate(kernel));
       for (const Sweep& loop : loops) limit = std::max(limit, rate(loop));
     }
-    std::printf("%s\t%g\t%s\t%g\n", kernel.name.c_str(), best, loops[0].name.c_str(), limit);
+    std::printf("| %s | %.1f | %s | %.1f | %.0f %% |\n", kernel.name.c_str(), best / 1e9,
+                loops[0].name.c_str(), limit / 1e9, 100 * best / limit);
   }
 
  private:

@@ -1,20 +1,16 @@
 """What the measurements of all tools share."""
 
 import math
-import os
-import signal
 import subprocess
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-
-from cases import ACCURACY
 
 LONGEST_RUN = 120  # seconds
 
 
 class Failure(Exception):
-    """A run that gave no result."""
+    """A run that gave no result, or a wrong one."""
 
 
 @dataclass(frozen=True)
@@ -23,45 +19,29 @@ class Timing:
     steps: int
     seconds: float
     error: float | None  # None where only a part was run, and `seconds` is scaled from it
+    accuracy: float  # the error allowed
     memory: float = math.nan  # the peak, in MiB
 
     @property
     def accurate(self) -> bool:
-        return self.error is None or self.error <= ACCURACY
+        return self.error is None or self.error <= self.accuracy
 
 
-def execute(
-    command: Sequence[object], folder: Path, environment: Mapping[str, str] | None = None
-) -> str:
+def execute(command: Sequence[object], folder: Path) -> str:
     """The standard output of a program. Raises Failure with its message if it fails."""
-    words = [str(word) for word in command]
-    with subprocess.Popen(
-        words, cwd=folder, env=environment, text=True, start_new_session=True,
-        stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-    ) as process:
-        try:
-            output, log = process.communicate(timeout=LONGEST_RUN)
-        except subprocess.TimeoutExpired:
-            raise Failure(f"{' '.join(words)}: no result after {LONGEST_RUN} s") from None
-        finally:
-            if process.poll() is None:
-                os.killpg(process.pid, signal.SIGKILL)  # the program's own children too
-    if process.returncode != 0:
-        raise Failure(f"{' '.join(words)}: status {process.returncode}\n{log.strip()}")
-    return output
+    words = [str(word) for word in ("timeout", "--verbose", LONGEST_RUN, *command)]
+    done = subprocess.run(words, cwd=folder, text=True, capture_output=True)
+    if done.returncode != 0:
+        raise Failure(f"{' '.join(words)}: status {done.returncode}\n{done.stderr.strip()}")
+    return done.stdout
 
 
-def best_of_few(run: Callable[[], Timing], first: Timing | None = None) -> Timing:
-    """The fastest of up to five runs; fewer once they have taken two seconds."""
-    timings = [first or run()]
-    while len(timings) < 5 and sum(timing.seconds for timing in timings) < 2:
-        timings.append(run())
-    return min(timings, key=lambda timing: timing.seconds)
-
-
-def best_in_turn(rounds: int, *runs: Callable[[], Timing]) -> list[Timing]:
-    """The fastest of each run. They take turns, so all meet the same load on the machine."""
-    timings = [[run() for run in runs] for _ in range(rounds)]
+def fastest(*runs: Callable[[], Timing], rounds: int = 5, seconds: float = 2) -> list[Timing]:
+    """The best time of each run. They take turns, so all meet the same load on the machine, for
+    so many rounds or until they have taken so many seconds."""
+    timings: list[list[Timing]] = []
+    while len(timings) < rounds and sum(t.seconds for row in timings for t in row) < seconds:
+        timings.append([run() for run in runs])
     return [min((row[k] for row in timings), key=lambda t: t.seconds) for k in range(len(runs))]
 
 
@@ -73,7 +53,7 @@ def fewest_steps(run: Callable[[int], Timing], guess: int, order: int, least: in
         timing = run(steps)
         if timing.error is None:
             return timing
-        factor = (timing.error / ACCURACY) ** (1 / order) if timing.error < 1 else 2
+        factor = (timing.error / timing.accuracy) ** (1 / order) if timing.error < 1 else 2
         if timing.accurate:
             best = timing
         else:

@@ -12,23 +12,6 @@ namespace {
 
 namespace odeint = boost::numeric::odeint;
 
-Acceleration make_acceleration(const Arguments& arguments) {
-  const std::string& name = arguments.at(4);
-  if (name == "lumped") return sparse_product(read_square_matrix("force"));
-  if (name == "consistent") {
-    return with_mass(sparse_product(read_square_matrix("force")), read_square_matrix("mass"));
-  }
-  const std::size_t side = std::stoul(arguments.at(5));
-  const double coefficient = std::stod(arguments.at(6));
-  if (name == "wave1") return Laplacian<1>(side, coefficient);
-  if (name == "wave2") return Laplacian<2>(side, coefficient);
-  if (name == "wave3") return Laplacian<3>(side, coefficient);
-  if (name == "plate") return plate(side, coefficient);
-  if (name == "sine_gordon") return sine_gordon(side, coefficient);
-  if (name == "fput") return fput_chain(side, coefficient);
-  throw std::invalid_argument("unknown force '" + name + "'");
-}
-
 template <class Stepper, class System>
 void run_on_halves(const Schedule& schedule, const System& system, Vector& state) {
   const auto middle = state.begin() + static_cast<std::ptrdiff_t>(state.size() / 2);
@@ -42,8 +25,8 @@ void run_on_halves(const Schedule& schedule, const System& system, Vector& state
 void run(const Arguments& arguments) {
   const Schedule schedule(arguments);
   const std::string& name = arguments.at(3);
-  const Acceleration acceleration = make_acceleration(arguments);
-  Vector state = read_array<double>("start");
+  const Acceleration acceleration = read_acceleration();
+  Vector state = read_array("start");
 
   if (name == "velocity_verlet") {
     const auto system = [&](const Vector& q, const Vector&, Vector& a, double) {
@@ -71,6 +54,5 @@ void run(const Arguments& arguments) {
 }  // namespace bench
 
 int main(int argc, char** argv) {
-  return bench::guarded_main(argc, argv, "STEP STEPS SECONDS STEPPER FORCE [SIDE COEFFICIENT]",
-                             bench::run);
+  return bench::guarded_main(argc, argv, "STEP STEPS SECONDS STEPPER", bench::run);
 }

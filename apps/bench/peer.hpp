@@ -18,7 +18,11 @@ namespace bench {
 using Vector = std::vector<double>;
 using Arguments = std::vector<std::string>;
 
-template <class T>
+inline bool given(const std::string& name) {
+  return std::filesystem::exists(name);
+}
+
+template <class T = double>
 std::vector<T> read_array(const std::string& path) {
   std::vector<T> values(std::filesystem::file_size(path) / sizeof(T));
   std::ifstream file(path, std::ios::binary);
@@ -37,7 +41,7 @@ inline sympex::SparseMatrix read_square_matrix(const std::string& name) {
   sympex::SparseMatrix matrix;
   matrix.row_start = read_array<int>(name + ".rows");
   matrix.column_index = read_array<int>(name + ".columns");
-  matrix.values = read_array<double>(name + ".values");
+  matrix.values = read_array(name);
   matrix.rows = matrix.columns = matrix.row_start.size() - 1;
   return matrix;
 }

@@ -14,9 +14,9 @@ import scipy.sparse as sparse
 import scipy.sparse.linalg
 
 from amplification import STEPPERS, Prediction, Stepper
-from cases import ACCURACY
-from measuring import Timing, best_of_few, execute, fewest_steps
-from models import Array, LinearModel, Matrix, Model
+from cases import Case
+from measuring import Timing, execute, fastest, fewest_steps
+from models import Array, Keys, LinearModel
 
 TRIAL = 0.4  # seconds for a run that is timed in part
 LONGEST_ODEINT_RUN = 25  # seconds up to which the best stepper is run in full
@@ -27,14 +27,15 @@ SLEPC_SETTINGS = (("krylov", 10), ("krylov", 20), ("expokit", 30))
 Progress = tuple[int, float, Array]
 
 
-def write_input(folder: Path, start: Array, matrices: dict[str, Matrix]) -> None:
+def write_input(folder: Path, values: Keys) -> None:
     """The files that peer.hpp reads."""
-    start.tofile(folder / "start")
-    for name, matrix in matrices.items():
-        rows = matrix.tocsr().sorted_indices()
-        rows.indptr.astype(np.intc).tofile(folder / f"{name}.rows")
-        rows.indices.astype(np.intc).tofile(folder / f"{name}.columns")
-        rows.data.astype(float).tofile(folder / f"{name}.values")
+    for name, value in values.items():
+        if sparse.issparse(value):
+            rows = value.tocsr().sorted_indices()
+            rows.indptr.astype(np.intc).tofile(folder / f"{name}.rows")
+            rows.indices.astype(np.intc).tofile(folder / f"{name}.columns")
+            value = rows.data
+        np.asarray(value, float).tofile(folder / name)
 
 
 def run_program(command: Sequence[object], folder: Path) -> Progress:
@@ -42,44 +43,39 @@ def run_program(command: Sequence[object], folder: Path) -> Progress:
     return int(done), int(done) * float(each), np.fromfile(folder / "end")
 
 
-class Odeint:
-    def __init__(self, model: Model, end: float, programs: Path, folder: Path) -> None:
-        self.model, self.end, self.folder = model, end, folder / "odeint"
-        self.program = programs / "bench_odeint"
-        self.prediction = Prediction(model, end)
-        self.folder.mkdir(exist_ok=True)
-        write_input(self.folder, np.ravel(model.start), model.odeint_matrices())
+def measure_odeint(case: Case, program: Path, folder: Path) -> dict[str, Timing]:
+    """All steppers by label. The best one is confirmed by a full run unless that is long."""
+    write_input(folder, {"start": case.model.start, **case.model.peer_input()})
+    prediction = Prediction(case.model, case.end)
 
-    def run(self, stepper: Stepper, budget: float, steps: int) -> Timing:
-        command = [self.program, self.end / steps, steps, budget, stepper.name]
-        done, seconds, state = run_program([*command, *self.model.odeint_force], self.folder)
+    def run(stepper: Stepper, budget: float, steps: int) -> Timing:
+        command = [program, case.end / steps, steps, budget, stepper.name]
+        done, seconds, state = run_program(command, folder)
         q, v = np.split(state, 2)
-        error = self.model.error(q, v, self.end) if done == steps else None
-        return Timing(f"{steps:,} steps", steps, seconds * steps / done, error)
+        error = case.model.error(q, v, case.end) if done == steps else None
+        return Timing(f"{steps:,} steps", steps, seconds * steps / done, error, case.accuracy)
 
-    def tuned(self, stepper: Stepper, budget: float) -> Timing:
-        run = partial(self.run, stepper, budget)
-        least = self.prediction.fewest_steps(stepper)
-        first = fewest_steps(run, least, stepper.order, least)
-        return first if first.error is None else best_of_few(lambda: run(first.steps), first)
+    def tuned(stepper: Stepper, budget: float) -> Timing:
+        least = prediction.fewest_steps(stepper, case.accuracy)
+        first = fewest_steps(partial(run, stepper, budget), least, stepper.order, least)
+        again = first.error is not None and first.seconds < 2
+        return fastest(partial(run, stepper, math.inf, first.steps))[0] if again else first
 
-    def measure(self) -> dict[str, Timing]:
-        """All steppers by label. The best one is confirmed by a full run unless that is long."""
-        timings = {stepper: self.tuned(stepper, TRIAL) for stepper in STEPPERS}
-        while True:
-            stepper, best = min(timings.items(), key=lambda item: item[1].seconds)
-            if best.error is not None or best.seconds > LONGEST_ODEINT_RUN:
-                return {stepper.label: timing for stepper, timing in timings.items()}
-            timings[stepper] = self.tuned(stepper, math.inf)
+    timings = {stepper: tuned(stepper, TRIAL) for stepper in STEPPERS}
+    while True:
+        stepper, best = min(timings.items(), key=lambda item: item[1].seconds)
+        if best.error is not None or best.seconds > LONGEST_ODEINT_RUN:
+            return {stepper.label: timing for stepper, timing in timings.items()}
+        timings[stepper] = tuned(stepper, math.inf)
 
 
 class Exponentials:
     """SLEPc and SciPy on H = [0 ω; -A/ω 0], with A = M^-½ K M^-½ and ω the top frequency."""
 
-    def __init__(self, model: LinearModel, mass: Array, end: float, folder: Path) -> None:
-        self.model, self.end, self.folder = model, end, folder / "exponentials"
-        top, scale = model.top_frequency, sparse.diags(mass**-0.5)
-        lower = scale @ model.stiffness() @ scale / -top
+    def __init__(self, case: Case, model: LinearModel) -> None:
+        self.model, self.end, self.accuracy = model, case.end, case.accuracy
+        top, mass = model.top_frequency, model.mass.diagonal()
+        lower = sparse.diags(mass**-0.5) @ model.stiffness @ sparse.diags(mass**-0.5) / -top
         self.hamiltonian = sparse.bmat([[None, top * sparse.eye(mass.size)], [lower, None]], "csr")
         self.weights = np.concatenate([np.sqrt(mass), np.sqrt(mass) / top])
         self.weights /= np.linalg.norm(self.weights * np.ravel(model.start))
@@ -90,8 +86,8 @@ class Exponentials:
         done, seconds, state = progress
         q, v = np.split(state / self.weights, 2)
         error = self.model.error(q, v, self.end * done / steps) * steps / done
-        unknown = done < steps and error <= ACCURACY
-        return Timing(setting, steps, seconds * steps / done, None if unknown else error)
+        known = None if done < steps and error <= self.accuracy else error
+        return Timing(setting, steps, seconds * steps / done, known, self.accuracy)
 
     @staticmethod
     def completed(trial: Timing, run: Callable[[float], Timing]) -> Timing:
@@ -112,9 +108,8 @@ class Exponentials:
 
         return self.completed(run(TRIAL), run)
 
-    def slepc(self, program: Path) -> Timing:
-        self.folder.mkdir(exist_ok=True)
-        write_input(self.folder, self.start, {"hamiltonian": self.hamiltonian})
+    def slepc(self, program: Path, folder: Path) -> Timing:
+        write_input(folder, {"start": self.start, "hamiltonian": self.hamiltonian})
         # A restarted basis grows dearer with each restart, so long intervals are cut up.
         steps = math.ceil(self.end * self.model.top_frequency / 100)
         # Each kind goes on from the loosest tolerance that has not failed it.
@@ -125,7 +120,7 @@ class Exponentials:
                 tolerance = 10.0 ** -digits[kind]
                 command = [program, self.end / steps, steps, budget, kind, columns, tolerance]
                 setting = f"{kind}, {columns} columns, tolerance {tolerance:.0e}"
-                timing = self.judge(setting, steps, run_program(command, self.folder))
+                timing = self.judge(setting, steps, run_program(command, folder))
                 if timing.accurate or digits[kind] >= 15:
                     return timing
                 digits[kind] += 2
@@ -135,17 +130,12 @@ class Exponentials:
         return self.completed(trials[best], partial(run, *best))
 
 
-def measure_exponentials(
-    model: Model, end: float, programs: Path, folder: Path
-) -> dict[str, Timing]:
-    """Nothing for a nonlinear model, or where H is not a sparse matrix."""
-    if not isinstance(model, LinearModel):
-        return {}
-    mass = model.lumped_mass()
-    if mass is None:
-        return {}
-    exponentials = Exponentials(model, mass, end, folder)
-    timings = {"SciPy": exponentials.scipy()}
-    if (programs / "bench_slepc").exists():
-        timings["SLEPc"] = exponentials.slepc(programs / "bench_slepc")
+def measure_peers(case: Case, programs: Path, folder: Path) -> dict[str, Timing]:
+    """By label. SLEPc and SciPy need a linear model whose H is a sparse matrix."""
+    timings = measure_odeint(case, programs / "bench_odeint", folder)
+    if isinstance(case.model, LinearModel) and case.model.lumped and not case.odeint_only:
+        exponentials = Exponentials(case, case.model)
+        timings["SciPy"] = exponentials.scipy()
+        if (programs / "bench_slepc").exists():
+            timings["SLEPc"] = exponentials.slepc(programs / "bench_slepc", folder)
     return timings

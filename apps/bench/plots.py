@@ -6,22 +6,12 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from amplification import STEPPERS, Prediction
-from measuring import Failure, Timing
+from measuring import Timing
 from ours import Sympex
 
 PLOTTED = ("string", "graded", "plate", "membrane")
 TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-10)
 ERRORS = (1e-1, 1e-11)
-
-
-def tolerance_curve(sympex: Sympex) -> list[Timing]:
-    curve = []
-    for tolerance in TOLERANCES:
-        try:
-            curve.append(sympex.best(1, tolerance=tolerance))
-        except Failure as failure:
-            print(f"\nLeft out of the plot: {failure}")
-    return curve
 
 
 def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]]]) -> None:
@@ -31,10 +21,10 @@ def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]
     figure = Figure(figsize=(9, 3.1 * rows + 0.5), dpi=90, layout="constrained")
     for index, (sympex, peers) in enumerate(comparisons, 1):
         axes = figure.add_subplot(rows, columns, index)
-        curve = tolerance_curve(sympex)
+        curve = [sympex.best(1, tolerance=tolerance) for tolerance in TOLERANCES]
         axes.loglog([t.error for t in curve], [t.seconds for t in curve], "ko-", label="sympex")
 
-        prediction = Prediction(sympex.model, sympex.case.end)
+        prediction = Prediction(sympex.case.model, sympex.case.end)
         for stepper in STEPPERS:
             timing = peers[stepper.label]
             fewest = prediction.fewest_steps(stepper, ERRORS[0])
@@ -58,4 +48,5 @@ def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncol=6,
                   frameon=False, fontsize=9, columnspacing=1.2)
     figure.suptitle(" ")  # leaves room for the legend
+    path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path)

@@ -1,30 +1,16 @@
 #pragma once
 
-#include <algorithm>
-#include <chrono>
-#include <limits>
+#include <ctime>
 
 namespace bench {
 
+/// The processor time since its construction, which other work on the machine disturbs least.
 class Stopwatch {
  public:
-  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  double seconds() const { return static_cast<double>(std::clock() - start_) / CLOCKS_PER_SEC; }
 
  private:
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point start_ = Clock::now();
+  std::clock_t start_ = std::clock();
 };
-
-/// The shortest of several timings of work().
-template <class Work>
-double best_seconds(int repeats, const Work& work) {
-  double best = std::numeric_limits<double>::infinity();
-  for (int k = 0; k < repeats; ++k) {
-    const Stopwatch watch;
-    work();
-    best = std::min(best, watch.seconds());
-  }
-  return best;
-}
 
 }  // namespace bench

@@ -11,8 +11,8 @@ def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def table(title: str, note: str, *columns: str) -> None:
-    print(f"\n### {title}\n\n{note}\n")
+def table(title: str, *columns: str) -> None:
+    print(f"\n### {title}\n")
     row(*columns)
     print("|" + "---|" * len(columns), flush=True)
 
@@ -29,6 +29,10 @@ def seconds(timing: Timing) -> str:
 
 def error(timing: Timing) -> str:
     return "" if timing.error is None else f"{timing.error:.1e}"
+
+
+def setting(timing: Timing | None) -> str:
+    return "" if timing is None else f"{timing.setting} ({error(timing)})".removesuffix(" ()")
 
 
 def memory(timing: Timing) -> str:
