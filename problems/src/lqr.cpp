@@ -1,12 +1,9 @@
 // The linear-quadratic regulator: Ex' = Ax + Bu with the cost ∫ xᵀQx + uᵀRu dt + xᵀFx.
-#include <algorithm>
 #include <cmath>
 #include <iomanip>
-#include <numeric>
 
 #include "initial_state.hpp"
 #include "kinds.hpp"
-#include "lqr/balanced_model.hpp"
 #include "lqr/closed_loop.hpp"
 #include "lqr/control_model.hpp"
 #include "lqr/finite_horizon.hpp"
@@ -19,8 +16,9 @@
 namespace sympex::detail {
 namespace {
 
+using lqr::as_output;
+using lqr::as_vector;
 using lqr::ControlModel;
-using lqr::Dense;
 
 constexpr double log_of_growth_allowed = 5;
 
@@ -48,11 +46,7 @@ class OptimalSystem : public System {
 };
 
 double dot(ConstView x, ConstView y) {
-  return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
-}
-
-void copy(ConstView from, View to) {
-  std::copy(from.begin(), from.end(), to.begin());
+  return as_vector(x).dot(as_vector(y));
 }
 
 /// ∫ xᵀQx + uᵀRu dt, which along any trajectory is the fall of xᵀp.
@@ -75,8 +69,8 @@ double running_cost(const OperatorPtr& hamiltonian, double growth_rate, ConstVie
 void require_semidefinite(const Section& problem, const char* key, const SparseMatrix& weight) {
   if (weight.values.empty()) return;
   problem.blame(key, [&] { require_memory(2 * sizeof(double) * std::pow(weight.rows, 2), "it"); });
-  const Dense dense(weight);
-  if (lqr::is_positive_definite(lqr::shifted(dense, 1e-7 * dense.norm()))) return;
+  const lqr::Matrix dense = lqr::to_dense(weight);
+  if (lqr::is_positive_definite(lqr::shifted(dense, 1e-7 * lqr::norm1(dense)))) return;
   problem.fail(key,
                "it must be positive semidefinite over a finite horizon, or the cost may have no "
                "minimum");
@@ -107,11 +101,11 @@ class Builder {
   /// The file shows x and p, where the run integrates x and Eᵀp.
   void convert_states() {
     problem_.to_written = [model = model_](ConstView x, double, View written) {
-      copy(x, written);
+      as_output(written) = as_vector(x);
       if (model->e_inverse) model->e_inverse->apply_transposed(written.p());
     };
     problem_.from_written = [model = model_](ConstView written, double, View x) {
-      copy(written, x);
+      as_output(x) = as_vector(written);
       if (model->e_inverse) model->e_transposed.multiply(written.p(), x.p());
     };
   }
@@ -136,8 +130,7 @@ class Builder {
   }
 
   void require_optimisable(const std::string& costate) const {
-    const ConstView given = ConstView(problem_.initial_state).p();
-    if (std::any_of(given.begin(), given.end(), [](double value) { return value != 0; })) {
+    if (!as_vector(ConstView(problem_.initial_state).p()).isZero(0)) {
       input_.initial.fail("p", message("costate = \"", costate,
                                        "\" finds the costate; leave it out, or use \"given\""));
     }
@@ -163,9 +156,8 @@ class Builder {
     lqr::RiccatiSolution riccati =
         input_.problem.blame("costate", [&] { return lqr::solve_riccati(model_->hamiltonian); });
     growth_rate_ = riccati.fastest_decay;
-    follow([solution = riccati.x](View x, double) {
-      copy((solution * Dense::column(x.q())).values, x.p());
-    });
+    follow(
+        [solution = riccati.x](View x, double) { as_output(x.p()) = solution * as_vector(x.q()); });
 
     constexpr double most_projections = 1000;
     if (input_.end - input_.start > most_projections * problem_.system->projection_interval()) {

@@ -1,30 +1,36 @@
 #pragma once
 
-#include <cstddef>
-#include <vector>
+#include <cmath>
 
 #include "lqr/dense.hpp"
 
 namespace sympex::lqr {
 
-/// The most states for which dense matrices are formed.
-inline constexpr std::size_t max_dense_states = 5000;
-
 /// The blocks of H = [A, -G; -Q, -Aᵀ] in units that give its rows and columns similar norms.
 /// The user's state is scale·x and the costate p/scale, so H stays Hamiltonian.
 struct BalancedModel {
-  explicit BalancedModel(const SparseMatrix& hamiltonian);
+  explicit BalancedModel(const Matrix& h) : scale(h.rows() / 2) {
+    const Index n = scale.size();
+    const Vector free = balancing_scales(h);
+    for (Index i = 0; i < n; ++i) {
+      scale[i] = std::ldexp(1.0, (std::ilogb(free[i]) - std::ilogb(free[n + i])) / 2);
+    }
+    const Vector inverse = scale.cwiseInverse();
+    a = scaled(inverse, h.topLeftCorner(n, n), scale);
+    g = scaled(-inverse, h.topRightCorner(n, n), inverse);
+    q = scaled(-scale, h.bottomLeftCorner(n, n), scale);
+  }
 
-  Dense hamiltonian() const;
+  Matrix hamiltonian() const {
+    Matrix h(2 * a.rows(), 2 * a.rows());
+    h << a, -g, -q, -a.transpose();
+    return h;
+  }
 
-  /// The matrix of a quadratic form in the state, from the user's units and to them.
-  Dense balanced_form(Dense form) const;
-  Dense original_form(Dense form) const;
-
-  std::vector<double> scale;
-  Dense a;
-  Dense g;
-  Dense q;
+  Vector scale;
+  Matrix a;
+  Matrix g;
+  Matrix q;
 };
 
 }  // namespace sympex::lqr

@@ -22,14 +22,13 @@ class ClosedLoop : public FunctionSystem {
 }  // namespace
 
 void integrate_closed_loop(Problem& problem, RiccatiSolution riccati) {
-  require_memory(200 * std::pow(riccati.x.rows, 2), "the closed loop");
+  require_memory(200 * std::pow(riccati.x.rows(), 2), "the closed loop");
   const auto system = std::make_shared<ClosedLoop>(
-      make_operator(assemble_hamiltonian(riccati.closed_loop.sparse(), {}, {})));
-  const auto with_costate = [solution =
-                                 std::make_shared<Dense>(std::move(riccati.x))](ConstView x) {
-    std::vector<double> state(x.q().begin(), x.q().end());
-    const Dense costate = *solution * Dense::column(x.q());
-    state.insert(state.end(), costate.values.begin(), costate.values.end());
+      make_operator(assemble_hamiltonian(to_sparse(riccati.closed_loop), {}, {})));
+  const auto solution = std::make_shared<Matrix>(std::move(riccati.x));
+  const auto with_costate = [solution](ConstView x) {
+    Vector state = as_vector(x);
+    state.tail(solution->rows()) = *solution * as_vector(x.q());
     return state;
   };
 

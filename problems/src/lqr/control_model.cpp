@@ -4,10 +4,10 @@
 #include <cmath>
 #include <limits>
 
-#include "lqr/balanced_model.hpp"
 #include "symmetrize.hpp"
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/eigen.hpp"
 
 namespace sympex::lqr {
 namespace {
@@ -29,20 +29,7 @@ SparseMatrix product(const SparseMatrix& a, const SparseMatrix& b, const std::st
   count = std::min(count, static_cast<double>(a.rows) * static_cast<double>(b.columns));
   require_at_most(count, limits::entries, "the number of entries of " + name);
   require_memory(count * bytes_per_entry, name);
-
-  std::vector<Triplet> entries;
-  std::vector<std::ptrdiff_t> entry_of_column(b.columns, -1);
-  a.for_each([&](std::size_t i, std::size_t k, double left) {
-    for (int at = b.row_start[k]; at < b.row_start[k + 1]; ++at) {
-      std::ptrdiff_t& entry = entry_of_column[b.column_index[at]];
-      if (entry < 0 || entries[entry].row != static_cast<int>(i)) {
-        entry = static_cast<std::ptrdiff_t>(entries.size());
-        entries.push_back({static_cast<int>(i), b.column_index[at], 0});
-      }
-      entries[entry].value += left * b.values[at];
-    }
-  });
-  return SparseMatrix::from_triplets(a.rows, b.columns, entries);
+  return from_eigen((as_eigen(a) * as_eigen(b)).pruned(0));
 }
 
 struct Plant {
@@ -144,14 +131,14 @@ Inverse read_control_weight(const Section& problem, std::size_t controls) {
     if (r(i, i) <= 0) fail();
   }
   Inverse inverse = problem.blame("R", [&] { return Inverse(r); });
-  if (!is_diagonal(r) && !is_positive_definite(Dense(r))) fail();
+  if (!is_diagonal(r) && !is_positive_definite(to_dense(r))) fail();
   return inverse;
 }
 
 }  // namespace
 
-Inverse::Inverse(const SparseMatrix& matrix) : row_scale_(matrix.rows) {
-  matrix.for_each([&](std::size_t i, std::size_t, double value) {
+Inverse::Inverse(const SparseMatrix& matrix) : row_scale_(Vector::Zero(matrix.rows)) {
+  matrix.for_each([&](Index i, Index, double value) {
     if (std::abs(value) > std::abs(row_scale_[i])) row_scale_[i] = value;
   });
   const auto zero = std::find(row_scale_.begin(), row_scale_.end(), 0.0);
@@ -164,12 +151,8 @@ Inverse::Inverse(const SparseMatrix& matrix) : row_scale_(matrix.rows) {
   const auto size = static_cast<double>(matrix.rows);
   require_at_most(size, max_dense_states, "the matrix is not diagonal and its size");
   require_memory(size * size * bytes_per_entry, "its inverse");
-  Dense equilibrated(matrix.rows, matrix.columns);
-  matrix.for_each([&](std::size_t i, std::size_t j, double value) {
-    equilibrated(i, j) = value / row_scale_[i];
-  });
-  if (factors_.emplace(std::move(equilibrated)).reciprocal_condition() <
-      std::numeric_limits<double>::epsilon()) {
+  factors_.emplace(to_dense(matrix).array().colwise() / row_scale_.array());
+  if (factors_->reciprocal_condition() < std::numeric_limits<double>::epsilon()) {
     throw InputError("the matrix must be invertible, but it is singular to working precision");
   }
 }
@@ -178,13 +161,12 @@ SparseMatrix Inverse::times(SparseMatrix b) const {
   for (std::size_t i = 0; i < b.rows; ++i) {
     for (int k = b.row_start[i]; k < b.row_start[i + 1]; ++k) b.values[k] /= row_scale_[i];
   }
-  return factors_ ? factors_->solve(Dense(b)).sparse() : b;
+  return factors_ ? to_sparse(factors_->solve(to_dense(b))) : b;
 }
 
 void Inverse::apply_transposed(View x) const {
-  Dense solved = Dense::column(x);
-  if (factors_) solved = factors_->solve_transposed(std::move(solved));
-  for (std::size_t i = 0; i < x.size(); ++i) x[i] = solved.values[i] / row_scale_[i];
+  if (factors_) as_output(x) = factors_->solve(as_vector(x), true);
+  as_output(x).array() /= row_scale_.array();
 }
 
 SparseMatrix assemble_hamiltonian(const SparseMatrix& a, const SparseMatrix& g,

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "lqr/dense.hpp"
 #include "sympex/io/run_file.hpp"
@@ -18,7 +17,7 @@ class Inverse {
   void apply_transposed(View x) const;
 
  private:
-  std::vector<double> row_scale_;  // The largest entry of each row, so that units do not matter.
+  Vector row_scale_;  // The largest entry of each row, so that units do not matter.
   std::optional<Lu> factors_;
 };
 

@@ -1,93 +1,85 @@
 #pragma once
 
-#include <cstddef>
+#include <Eigen/Core>
 #include <vector>
 
 #include "sympex/krylov/sparse_matrix.hpp"
 
-// Dense matrices on BLAS and LAPACK, which are tuned for the machine that runs them.
+// Eigen's matrices, with LAPACK's decompositions: those are tuned for the machine that runs them.
 namespace sympex::lqr {
 
-struct Dense {
-  std::size_t rows = 0;
-  std::size_t columns = 0;
-  std::vector<double> values;  ///< Column after column.
+using Eigen::Index;
+using Matrix = Eigen::MatrixXd;
+using Vector = Eigen::VectorXd;
 
-  Dense() = default;
-  Dense(std::size_t rows, std::size_t columns)
-      : rows(rows), columns(columns), values(rows * columns) {}
-  explicit Dense(const SparseMatrix& sparse);
-  static Dense column(ConstView vector);
+/// The most states for which dense matrices are formed.
+inline constexpr std::size_t max_dense_states = 5000;
 
-  double& operator()(std::size_t i, std::size_t j) { return values[i + j * rows]; }
-  double operator()(std::size_t i, std::size_t j) const { return values[i + j * rows]; }
+inline Eigen::Map<const Vector> as_vector(ConstView x) {
+  return {x.data(), static_cast<Index>(x.size())};
+}
 
-  Dense block(std::size_t top, std::size_t left, std::size_t height, std::size_t width) const;
-  void set_block(std::size_t top, std::size_t left, const Dense& part);
-  SparseMatrix sparse() const;
+inline Eigen::Map<Vector> as_output(View x) {
+  return {x.data(), static_cast<Index>(x.size())};
+}
 
-  /// The largest sum of magnitudes in a column; infinity if an entry is not finite.
-  double norm() const;
-};
+Matrix to_dense(const SparseMatrix& a);
+SparseMatrix to_sparse(const Matrix& a);
 
-Dense operator+(Dense a, const Dense& b);
-Dense operator-(Dense a, const Dense& b);
-Dense operator*(double factor, Dense a);
-Dense operator*(const Dense& a, const Dense& b);
+/// The largest sum of magnitudes in a column; infinity if an entry is not finite.
+double norm1(const Matrix& a);
 
-/// AᵀB and ABᵀ.
-Dense transposed_times(const Dense& a, const Dense& b);
-Dense times_transposed(const Dense& a, const Dense& b);
+/// AB, without its negligible entries: functions of banded matrices decay into subnormal numbers,
+/// on which arithmetic crawls.
+Matrix times(const Matrix& a, const Matrix& b);
 
-Dense transposed(const Dense& a);
-Dense symmetric_part(Dense a);
+Matrix symmetric_part(const Matrix& a);
 
 /// A + shift·I.
-Dense shifted(Dense a, double shift);
+Matrix shifted(Matrix a, double shift);
+
+/// diag(left) A diag(right).
+Matrix scaled(const Vector& left, const Matrix& a, const Vector& right);
+
+/// Takes from x its part Vc along orthonormal columns V, to rounding, and returns c.
+Vector orthogonalize(const Eigen::Ref<const Matrix>& columns, Vector& x);
 
 /// Whether Cholesky's method succeeds on a symmetric matrix.
-bool is_positive_definite(Dense a);
+bool is_positive_definite(Matrix a);
 
 /// The LU factors of a square matrix.
 class Lu {
  public:
-  Lu() = default;
-  explicit Lu(Dense a);
+  explicit Lu(Matrix a);
 
   /// An estimate of 1/(‖A‖‖A⁻¹‖); 0 for a singular matrix, with which nothing may be solved.
   double reciprocal_condition() const;
-  double log_abs_determinant() const;
+  double log_abs_determinant() const { return factors_.diagonal().array().abs().log().sum(); }
 
-  Dense solve(Dense b) const { return solve("N", std::move(b)); }
-  Dense solve_transposed(Dense b) const { return solve("T", std::move(b)); }
-  Dense inverse() &&;
+  Matrix solve(Matrix b, bool transposed = false) const;
+  Matrix inverse() &&;
 
  private:
-  Dense solve(const char* transpose, Dense b) const;
-
-  Dense factors_;
+  Matrix factors_;
   std::vector<int> pivots_;
-  double norm_ = 0;
-  bool singular_ = false;
+  double norm_;
 };
 
 /// The X that minimises ‖AX - B‖. Empty if the columns of A are dependent.
-Dense least_squares(Dense a, Dense b);
+Matrix least_squares(Matrix a, Matrix b);
 
-/// A = UTUᵀ with U orthogonal and T quasi-triangular. Throws NumericalError if QR does not
-/// converge.
+/// A = UTUᵀ with U orthogonal and T quasi-triangular. Throws NumericalError if QR fails.
 struct Schur {
-  explicit Schur(Dense a);
+  explicit Schur(Matrix a);
 
   /// The X with AᵀX + XA = C.
-  Dense solve_lyapunov(const Dense& c) const;
+  Matrix solve_lyapunov(const Matrix& c) const;
 
-  Dense t;
-  Dense u;
-  std::vector<double> real_parts;  ///< Of the eigenvalues, in their order on the diagonal of T.
+  Matrix t;  ///< Its diagonal holds the real parts of the eigenvalues.
+  Matrix u;
 };
 
 /// Powers of two d for which diag(d)⁻¹ A diag(d) has rows and columns of similar norms.
-std::vector<double> balancing_scales(Dense a);
+Vector balancing_scales(Matrix a);
 
 }  // namespace sympex::lqr

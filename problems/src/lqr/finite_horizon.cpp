@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "lqr/balanced_model.hpp"
 #include "sympex/io/detail/limits.hpp"
@@ -23,12 +24,16 @@ constexpr int taylor_terms = 24;
 
 constexpr double accuracy = 1e-7;
 
+Vector stacked(const Vector& x, const Vector& p) {
+  return (Vector(2 * x.size()) << x, p).finished();
+}
+
 /// exp(Z) to rounding for ‖Z‖ ≤ 1/4, by the (5, 5) Padé approximant, which is symplectic.
-Dense short_exponential(const Dense& z) {
-  const Dense square = z * z;
-  const Dense fourth = square * square;
-  const Dense even = shifted(30 * fourth + 3360 * square, 30240);
-  const Dense odd = z * shifted(420 * square + fourth, 15120);
+Matrix short_exponential(const Matrix& z) {
+  const Matrix square = times(z, z);
+  const Matrix fourth = times(square, square);
+  const Matrix even = shifted(30 * fourth + 3360 * square, 30240);
+  const Matrix odd = times(z, shifted(420 * square + fourth, 15120));
   return Lu(even - odd).solve(even + odd);
 }
 
@@ -36,47 +41,45 @@ Dense short_exponential(const Dense& z) {
 ///
 /// An unstable mode that only F weighs is then damped in every interval, as it is in the solution.
 /// S is kept small enough not to enlarge H, since a large one would cancel against p.
-Dense absorb_terminal_weight(BalancedModel& model, const Dense& terminal, double horizon) {
-  const double rate = model.a.norm() + std::sqrt(model.g.norm() * model.q.norm()) + 1 / horizon;
-  const double feedback = model.g.norm() * terminal.norm();
-  Dense offset = (feedback > rate ? rate / feedback : 1) * terminal;
-  const Dense a_closed = model.a - model.g * offset;
-  model.q = symmetric_part(model.q + offset * (model.a + a_closed));
+Matrix absorb_terminal_weight(BalancedModel& model, const Matrix& terminal, double horizon) {
+  const double rate = norm1(model.a) + std::sqrt(norm1(model.g) * norm1(model.q)) + 1 / horizon;
+  const double feedback = norm1(model.g) * norm1(terminal);
+  Matrix offset = (feedback > rate ? rate / feedback : 1) * terminal;
+  const Matrix a_closed = model.a - times(model.g, offset);
+  model.q = symmetric_part(model.q + times(offset, model.a + a_closed));
   model.a = a_closed;
   return offset;
 }
 
 /// Whether rounding in Gp is small beside the rate of change of x. It is not where p is huge in a
 /// direction that G annuls only to rounding; the solution then depends on the last digit of B.
-bool control_is_resolved(const BalancedModel& model, const Dense& x, const Dense& p,
+bool control_is_resolved(const BalancedModel& model, const Vector& x, const Vector& p,
                          double horizon) {
-  double terms = 0;
-  for (std::size_t j = 0; j < p.rows; ++j) {
-    terms += model.g.block(0, j, p.rows, 1).norm() * std::abs(p.values[j]);
-  }
-  const double rate = (model.g * p).norm() + (model.a.norm() + 1 / horizon) * x.norm();
+  const double terms = model.g.cwiseAbs().colwise().sum().dot(p.cwiseAbs());
+  const double rate = norm1(times(model.g, p)) + (norm1(model.a) + 1 / horizon) * norm1(x);
   return std::numeric_limits<double>::epsilon() * terms <= accuracy * rate;
 }
 
 }  // namespace
 
-FiniteHorizon::Interval::Interval(Dense phi, Dense w, Dense v)
+FiniteHorizon::Interval::Interval(Matrix phi, const Matrix& w, const Matrix& v)
     : phi(std::move(phi)),
-      w(symmetric_part(std::move(w))),
-      v(symmetric_part(std::move(v))),
-      coupling(shifted(this->w * this->v, 1)) {}
+      w(symmetric_part(w)),
+      v(symmetric_part(v)),
+      coupling(shifted(times(this->w, this->v), 1)) {}
 
-FiniteHorizon::Interval FiniteHorizon::Interval::of_flow(const Dense& flow) {
-  const std::size_t n = flow.rows / 2;
-  const Dense back = Lu(flow.block(n, n, n, n)).inverse();
-  return {transposed(back), -1 * (flow.block(0, n, n, n) * back),
-          -1 * (back * flow.block(n, 0, n, n))};
+FiniteHorizon::Interval FiniteHorizon::Interval::of_flow(const Matrix& flow) {
+  const Index n = flow.rows() / 2;
+  const Matrix back = Lu(flow.bottomRightCorner(n, n)).inverse();
+  return {back.transpose(), -times(flow.topRightCorner(n, n), back),
+          -times(back, flow.bottomLeftCorner(n, n))};
 }
 
 FiniteHorizon::Interval FiniteHorizon::Interval::doubled() const {
-  const Dense to_middle = coupling.solve(phi);
-  return {phi * to_middle, w + times_transposed(phi * coupling.solve(w), phi),
-          v + transposed_times(phi, v * to_middle)};
+  const Matrix to_middle = coupling.solve(phi);
+  const Matrix back = phi.transpose();
+  return {times(phi, to_middle), w + times(times(phi, coupling.solve(w)), back),
+          v + times(back, times(v, to_middle))};
 }
 
 FiniteHorizon::FiniteHorizon(const SparseMatrix& hamiltonian, const SparseMatrix& terminal,
@@ -84,20 +87,20 @@ FiniteHorizon::FiniteHorizon(const SparseMatrix& hamiltonian, const SparseMatrix
     : horizon_(horizon) {
   const double matrix_bytes = sizeof(double) * std::pow(x0.size(), 2);
   require_memory(40 * matrix_bytes, "the finite horizon");
-  BalancedModel model(hamiltonian);
+  BalancedModel model(to_dense(hamiltonian));
   scale_ = model.scale;
-  Dense weight = model.balanced_form(Dense(terminal));
+  Matrix weight = scaled(scale_, to_dense(terminal), scale_);
   offset_ = absorb_terminal_weight(model, weight, horizon);
-  weight = std::move(weight) - offset_;
-  Dense h = model.hamiltonian();
-  hamiltonian_ = h.sparse();
+  weight -= offset_;
+  Matrix h = model.hamiltonian();
+  hamiltonian_ = to_sparse(h);
 
-  const double pieces = std::max(1.0, horizon * h.norm() / longest_piece);
+  const double pieces = std::max(1.0, horizon * norm1(h) / longest_piece);
   require_at_most(pieces, 1'000'000'000'000, "the horizon times the model's fastest rate");
   const int depth = static_cast<int>(std::ceil(std::log2(pieces)));
   require_memory((4 * depth + 12) * matrix_bytes, "the finite horizon");
-  Interval whole = Interval::of_flow(
-      short_exponential(std::ldexp(horizon, -depth - pade_halvings) * std::move(h)));
+  h *= std::ldexp(horizon, -depth - pade_halvings);
+  Interval whole = Interval::of_flow(short_exponential(std::exchange(h, {})));
   for (int k = -pade_halvings; k < depth; ++k) {
     Interval twice = whole.doubled();
     if (k >= 0) halves_.insert(halves_.begin(), std::move(whole));
@@ -105,14 +108,15 @@ FiniteHorizon::FiniteHorizon(const SparseMatrix& hamiltonian, const SparseMatrix
   }
   midpoints_.resize(halves_.size());
 
-  first_.x = Dense::column(x0);
-  for (std::size_t i = 0; i < x0.size(); ++i) first_.x.values[i] /= scale_[i];
-  last_.x = Lu(shifted(whole.w * weight, 1)).solve(whole.phi * first_.x);
-  last_.p = weight * last_.x;
-  first_.p = whole.v * first_.x + transposed_times(whole.phi, last_.p);
+  const Vector x_first = as_vector(x0).cwiseQuotient(scale_);
+  const Vector x_last = Lu(shifted(times(whole.w, weight), 1)).solve(whole.phi * x_first);
+  const Vector p_last = weight * x_last;
+  const Vector p_first = whole.v * x_first + whole.phi.transpose() * p_last;
+  first_ = stacked(x_first, p_first);
+  last_ = stacked(x_last, p_last);
 
-  if (pieces_meet() && control_is_resolved(model, first_.x, first_.p, horizon)) return;
-  const bool overflows = !std::isfinite(first_.p.norm() + last_.x.norm());
+  if (pieces_meet() && control_is_resolved(model, x_first, p_first, horizon)) return;
+  const bool overflows = !p_first.allFinite() || !x_last.allFinite();
   throw NumericalError(message("the optimal trajectory over a horizon of ", horizon,
                                overflows ? " overflows" : " is lost to rounding",
                                ": a mode grows that B does not reach or that the cost does not "
@@ -121,30 +125,31 @@ FiniteHorizon::FiniteHorizon(const SparseMatrix& hamiltonian, const SparseMatrix
 
 /// They do only if every level of the doubling was accurate.
 bool FiniteHorizon::pieces_meet() const {
-  double size = std::max(stacked(first_).norm(), stacked(last_).norm());
-  double gap = (stacked(point_at(horizon_)) - stacked(last_)).norm();
+  double size = std::max(norm1(with_offset(first_)), norm1(with_offset(last_)));
+  double gap = norm1(with_offset(point_at(horizon_) - last_));
   for (double t = horizon_ / 2; t >= std::ldexp(horizon_, -static_cast<int>(halves_.size()));
        t /= 2) {
-    const Dense right = stacked(point_at(t));
-    gap = std::max(gap, (stacked(point_at(t, true)) - right).norm());
-    size = std::max(size, right.norm());
+    const Vector right = point_at(t);
+    gap = std::max(gap, norm1(with_offset(point_at(t, true) - right)));
+    size = std::max(size, norm1(with_offset(right)));
   }
   return std::isfinite(size) && gap <= accuracy * size;
 }
 
-FiniteHorizon::Point FiniteHorizon::point_at(double t, bool from_left) const {
+Vector FiniteHorizon::point_at(double t, bool from_left) const {
   const std::lock_guard lock(mutex_);
-  const Point* left = &first_;
-  const Point* right = &last_;
+  const Index n = scale_.size();
+  const Vector* left = &first_;
+  const Vector* right = &last_;
   std::int64_t index = 0;
   double length = horizon_;
   for (std::size_t depth = 0; depth < halves_.size(); ++depth) {
     Midpoint& middle = midpoints_[depth];
     if (middle.index != index) {
       const Interval& half = halves_[depth];
-      const Dense from_right = transposed_times(half.phi, right->p);
-      middle.point.x = half.coupling.solve(half.phi * left->x - half.w * from_right);
-      middle.point.p = half.v * middle.point.x + from_right;
+      const Vector from_right = half.phi.transpose() * right->tail(n);
+      const Vector x = half.coupling.solve(half.phi * left->head(n) - half.w * from_right);
+      middle.point = stacked(x, half.v * x + from_right);
       middle.index = index;
     }
     length /= 2;
@@ -154,35 +159,26 @@ FiniteHorizon::Point FiniteHorizon::point_at(double t, bool from_left) const {
     if (in_second_half) t -= length;
   }
 
-  const std::size_t n = scale_.size();
-  Dense sum(2 * n, 1);
-  sum.set_block(0, 0, left->x);
-  sum.set_block(n, 0, left->p);
-  Dense term = sum;
-  Dense next = sum;
-  for (int k = 1; k <= taylor_terms && term.norm() > 1e-17 * sum.norm(); ++k) {
-    hamiltonian_.multiply(term.values, next.values);
+  Vector sum = *left;
+  Vector term = sum;
+  Vector next = sum;
+  for (int k = 1; k <= taylor_terms && term.lpNorm<1>() > 1e-17 * sum.lpNorm<1>(); ++k) {
+    hamiltonian_.multiply(term, next);
     term = (t / k) * next;
-    sum = std::move(sum) + term;
+    sum += term;
   }
-  return {sum.block(0, 0, n, 1), sum.block(n, 0, n, 1)};
+  return sum;
 }
 
-/// The balanced state and costate as one column.
-Dense FiniteHorizon::stacked(const Point& point) const {
-  Dense state(2 * scale_.size(), 1);
-  state.set_block(0, 0, point.x);
-  state.set_block(scale_.size(), 0, offset_ * point.x + point.p);
-  return state;
+/// The balanced state and costate.
+Vector FiniteHorizon::with_offset(Vector point) const {
+  point.tail(scale_.size()) += offset_ * point.head(scale_.size());
+  return point;
 }
 
 void FiniteHorizon::state_at(double t, View state) const {
-  const Dense balanced = stacked(t <= 0 ? first_ : t >= horizon_ ? last_ : point_at(t));
-  const std::size_t n = scale_.size();
-  for (std::size_t i = 0; i < n; ++i) {
-    state[i] = balanced.values[i] * scale_[i];
-    state[n + i] = balanced.values[n + i] / scale_[i];
-  }
+  const Vector balanced = with_offset(t <= 0 ? first_ : t >= horizon_ ? last_ : point_at(t));
+  as_output(state) = balanced.cwiseProduct(stacked(scale_, scale_.cwiseInverse()));
 }
 
 }  // namespace sympex::lqr

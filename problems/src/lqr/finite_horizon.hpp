@@ -26,38 +26,33 @@ class FiniteHorizon {
   /// The flow over an interval, in a form that holds no growing exponential where the solution has
   /// none: x(end) = Φ x(start) - W p(end) and p(start) = V x(start) + Φᵀ p(end).
   struct Interval {
-    Interval(Dense phi, Dense w, Dense v);
-    static Interval of_flow(const Dense& flow);
+    Interval(Matrix phi, const Matrix& w, const Matrix& v);
+    static Interval of_flow(const Matrix& flow);
     Interval doubled() const;
 
-    Dense phi;
-    Dense w;
-    Dense v;
+    Matrix phi;
+    Matrix w;
+    Matrix v;
     Lu coupling;  // I + WV
   };
 
-  struct Point {
-    Dense x;
-    Dense p;
-  };
-
-  /// Where the two halves of the interval with this index meet.
+  /// [x; p] where the two halves of the interval with this index meet.
   struct Midpoint {
     std::int64_t index = -1;
-    Point point;
+    Vector point;
   };
 
-  Point point_at(double t, bool from_left = false) const;
-  Dense stacked(const Point& point) const;
+  Vector point_at(double t, bool from_left = false) const;
+  Vector with_offset(Vector point) const;
   bool pieces_meet() const;
 
   double horizon_;
-  std::vector<double> scale_;
-  Dense offset_;                  // S; below, p stands for the costate less Sx.
+  Vector scale_;
+  Matrix offset_;                 // S; below, p stands for the costate less Sx.
   SparseMatrix hamiltonian_;      // For the balanced x and that p.
   std::vector<Interval> halves_;  // Of lengths T/2, T/4 and so on.
-  Point first_;
-  Point last_;
+  Vector first_;
+  Vector last_;
 
   mutable std::mutex mutex_;
   mutable std::vector<Midpoint> midpoints_;  // The last found at each depth; runs go in order.

@@ -2,7 +2,6 @@
 // method (Kleinman). Both spend their time in matrix products, unlike an ordered Schur form of H.
 #include "lqr/riccati.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -32,7 +31,7 @@ constexpr const char* unreachable_mode =
 }
 
 /// Z ← (cZ + (cZ)⁻¹)/2, which converges unless an eigenvalue lies on the imaginary axis.
-Dense sign_of(Dense z) {
+Matrix sign_of(Matrix z) {
   constexpr int max_iterations = 60;
   double last_change = infinity;
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
@@ -40,9 +39,9 @@ Dense sign_of(Dense z) {
     const double log_determinant = factors.log_abs_determinant();
     if (!std::isfinite(log_determinant)) break;
     const double c =
-        last_change > 1e-2 ? std::exp(-log_determinant / static_cast<double>(z.rows)) : 1;
-    Dense next = (0.5 / c) * std::move(factors).inverse() + (0.5 * c) * z;
-    const double change = (std::move(z) - next).norm() / next.norm();
+        last_change > 1e-2 ? std::exp(-log_determinant / static_cast<double>(z.rows())) : 1;
+    Matrix next = (0.5 / c) * std::move(factors).inverse() + (0.5 * c) * z;
+    const double change = norm1(z - next) / norm1(next);
     z = std::move(next);
     if (!std::isfinite(change)) break;
     // Convergence is quadratic, so a change that no longer halves is rounding.
@@ -53,27 +52,23 @@ Dense sign_of(Dense z) {
 }
 
 /// The stable subspace [I; X] is the null space of sign(H) + I.
-Dense first_approximation(const BalancedModel& model) {
-  const std::size_t n = model.a.rows;
-  const Dense null = shifted(sign_of(model.hamiltonian()), 1);
-  Dense x = least_squares(null.block(0, n, 2 * n, n), -1 * null.block(0, 0, 2 * n, n));
-  if (x.values.empty() || !std::isfinite(x.norm())) fail(unreachable_mode);
-  return symmetric_part(std::move(x));
+Matrix first_approximation(const BalancedModel& model) {
+  const Index n = model.a.rows();
+  const Matrix null = shifted(sign_of(model.hamiltonian()), 1);
+  const Matrix x = least_squares(null.rightCols(n), -null.leftCols(n));
+  if (x.size() == 0 || !x.allFinite()) fail(unreachable_mode);
+  return symmetric_part(x);
 }
 
 bool is_stable(const Schur& schur) {
-  return *std::max_element(schur.real_parts.begin(), schur.real_parts.end()) <
-         -epsilon * schur.t.norm();
+  return schur.t.diagonal().maxCoeff() < -epsilon * norm1(schur.t);
 }
 
 /// In the user's units. `schur` is of the closed loop, or of one very near it.
-RiccatiSolution solution_from(const BalancedModel& model, Dense x, const Schur& schur) {
-  Dense closed_loop = model.a - model.g * x;
-  for (std::size_t j = 0; j < x.columns; ++j) {
-    for (std::size_t i = 0; i < x.rows; ++i) closed_loop(i, j) *= model.scale[i] / model.scale[j];
-  }
-  return {model.original_form(std::move(x)), std::move(closed_loop),
-          -*std::min_element(schur.real_parts.begin(), schur.real_parts.end())};
+RiccatiSolution solution_from(const BalancedModel& model, const Matrix& x, const Schur& schur) {
+  const Vector inverse = model.scale.cwiseInverse();
+  return {scaled(inverse, x, inverse), scaled(model.scale, model.a - times(model.g, x), inverse),
+          -schur.t.diagonal().minCoeff()};
 }
 
 }  // namespace
@@ -81,30 +76,28 @@ RiccatiSolution solution_from(const BalancedModel& model, Dense x, const Schur& 
 RiccatiSolution solve_riccati(const SparseMatrix& hamiltonian) {
   const std::size_t n = hamiltonian.rows / 2;
   require_memory(18 * sizeof(double) * std::pow(n, 2), "the Riccati equation");
-  const BalancedModel model(hamiltonian);
+  const BalancedModel model(to_dense(hamiltonian));
 
   // Here X = 0, which no relative test of convergence would accept.
-  if (model.q.norm() == 0) {
+  if (norm1(model.q) == 0) {
     const Schur open_loop(model.a);
-    if (is_stable(open_loop)) return solution_from(model, Dense(n, n), open_loop);
+    if (is_stable(open_loop)) return solution_from(model, Matrix::Zero(n, n), open_loop);
   }
 
   constexpr int max_iterations = 30;
-  Dense x = first_approximation(model);
+  Matrix x = first_approximation(model);
   double last_change = infinity;
   for (int iteration = 0; iteration < max_iterations; ++iteration) {
-    const Dense a_closed = model.a - model.g * x;
+    const Matrix a_closed = model.a - times(model.g, x);
     const Schur closed_loop(a_closed);
     if (!is_stable(closed_loop)) fail(unreachable_mode);
-    const Dense residual = symmetric_part(model.q + x * (model.a + a_closed));
-    const Dense correction = symmetric_part(closed_loop.solve_lyapunov(residual));
-    x = std::move(x) - correction;
+    const Matrix residual = symmetric_part(model.q + times(x, model.a + a_closed));
+    const Matrix correction = symmetric_part(closed_loop.solve_lyapunov(residual));
+    x -= correction;
 
-    const double change = correction.norm() / x.norm();
+    const double change = norm1(correction) / norm1(x);
     const bool stagnates = change > 0.9 * last_change;
-    if (change < 1e-10 || (stagnates && change < 1e-7)) {
-      return solution_from(model, std::move(x), closed_loop);
-    }
+    if (change < 1e-10 || (stagnates && change < 1e-7)) return solution_from(model, x, closed_loop);
     last_change = change;
   }
   // Newton's method only halves the error where the closed loop tends to the imaginary axis.

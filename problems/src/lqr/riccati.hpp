@@ -5,8 +5,8 @@
 namespace sympex::lqr {
 
 struct RiccatiSolution {
-  Dense x;
-  Dense closed_loop;         ///< A - GX.
+  Matrix x;
+  Matrix closed_loop;        ///< A - GX.
   double fastest_decay = 0;  ///< The largest -Re λ of A - GX, and so the fastest growth under H.
 };
 
