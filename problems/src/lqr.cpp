@@ -4,7 +4,6 @@
 
 #include "initial_state.hpp"
 #include "kinds.hpp"
-#include "lqr/closed_loop.hpp"
 #include "lqr/control_model.hpp"
 #include "lqr/finite_horizon.hpp"
 #include "lqr/growth.hpp"
@@ -23,25 +22,20 @@ using lqr::ControlModel;
 constexpr double log_of_growth_allowed = 5;
 
 /// x' = Hx along a trajectory from which the growing modes of H would soon lead rounding astray.
-class OptimalSystem : public System {
+class OptimalSystem : public FunctionSystem {
  public:
   using Projection = std::function<void(View x, double t)>;
 
-  OptimalSystem(OperatorPtr hamiltonian, double growth_rate, Projection projection)
-      : hamiltonian_(std::move(hamiltonian)),
-        growth_rate_(growth_rate),
+  OptimalSystem(OperatorPtr hamiltonian, double interval, Projection projection)
+      : FunctionSystem(std::move(hamiltonian)),
+        interval_(interval),
         projection_(std::move(projection)) {}
 
-  OperatorPtr linear_part() const override { return hamiltonian_; }
   void project(View x, double t) const override { projection_(x, t); }
-
-  double projection_interval() const override {
-    return growth_rate_ > 0 ? log_of_growth_allowed / growth_rate_ : System::projection_interval();
-  }
+  double projection_interval() const override { return interval_; }
 
  private:
-  OperatorPtr hamiltonian_;
-  double growth_rate_;
+  double interval_;
   Projection projection_;
 };
 
@@ -156,14 +150,48 @@ class Builder {
     lqr::RiccatiSolution riccati =
         input_.problem.blame("costate", [&] { return lqr::solve_riccati(model_->hamiltonian); });
     growth_rate_ = riccati.fastest_decay;
-    follow(
-        [solution = riccati.x](View x, double) { as_output(x.p()) = solution * as_vector(x.q()); });
+    const auto set_costate = [solution = std::make_shared<lqr::Matrix>(std::move(riccati.x))](
+                                 View x, double) {
+      as_output(x.p()) = *solution * as_vector(x.q());
+    };
+    follow(set_costate);
 
     constexpr double most_projections = 1000;
     if (input_.end - input_.start > most_projections * problem_.system->projection_interval()) {
-      input_.problem.blame("costate",
-                           [&] { lqr::integrate_closed_loop(problem_, std::move(riccati)); });
+      input_.problem.blame("costate", [&] { close_loop(riccati.closed_loop, set_costate); });
     }
+  }
+
+  /// Integrates [x; p - Xx] in place of [x; p], with the same output. The second half is then zero
+  /// and stays so, and H may be replaced by diag(A - GX, -(A - GX)ᵀ). Rounding cannot excite its
+  /// growing modes, so they put no limit on the step.
+  void close_loop(const lqr::Matrix& closed_loop, const OptimalSystem::Projection& set_costate) {
+    require_memory(200 * static_cast<double>(closed_loop.size()), "the closed loop");
+    const auto clear_costate = [](View x, double) { as_output(x.p()).setZero(); };
+    const auto with_costate = [set_costate](ConstView x) {
+      lqr::Vector state = as_vector(x);
+      set_costate(state, 0);
+      return state;
+    };
+    // A finite interval, so that the run goes step by step and controls the error of each frame.
+    problem_.system = std::make_shared<OptimalSystem>(
+        make_operator(lqr::assemble_hamiltonian(lqr::to_sparse(closed_loop), {}, {})),
+        std::numeric_limits<double>::max(), clear_costate);
+    clear_costate(problem_.initial_state, 0);
+    problem_.from_written = [=, plain = problem_.from_written](ConstView written, double t,
+                                                               View x) {
+      plain(written, t, x);
+      clear_costate(x, t);
+    };
+    for (auto* output : {&problem_.to_written, &problem_.control}) {
+      *output = [=, plain = *output](ConstView x, double t, View y) {
+        plain(with_costate(x), t, y);
+      };
+    }
+    problem_.closing_attributes = [=, plain = problem_.closing_attributes](
+                                      ConstView first, ConstView last, double t) {
+      return plain(with_costate(first), with_costate(last), t);
+    };
   }
 
   void follow_finite_horizon() {
@@ -193,8 +221,9 @@ class Builder {
 
   void follow(OptimalSystem::Projection projection) {
     projection(problem_.initial_state, input_.start);
+    const double interval = growth_rate_ > 0 ? log_of_growth_allowed / growth_rate_ : HUGE_VAL;
     problem_.system =
-        std::make_shared<OptimalSystem>(hamiltonian_, growth_rate_, std::move(projection));
+        std::make_shared<OptimalSystem>(hamiltonian_, interval, std::move(projection));
     report_control_and_cost(true);
   }
 
