@@ -4,56 +4,18 @@
 #include <array>
 
 #include "state_checks.hpp"
+#include "step_control/course.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
-#include "sympex/krylov/propagator.hpp"
 
 namespace sympex {
 namespace {
 
 using detail::message;
 
-/// Advances x from one time of the grid to the next.
-using Advance = std::function<StepReport(View x, double from, double to)>;
-
-/// A linear system needs no steps: its states are read from bases that serve for many of them.
-Advance along_trajectory(const System& system, ConstView initial, double start,
-                         std::size_t first_step, const RunOptions& options) {
-  auto propagator = std::make_shared<Propagator>(system.linear_part(), options.krylov);
-  std::vector<double> load(system.remainder() == Remainder::none ? 0 : initial.size());
-  if (!load.empty()) system.force(initial, start, load);
-  propagator->start(initial, load, options.time.end - start,
-                    [grid = options.time, first_step, start](std::size_t k) {
-                      return grid.time(first_step + k) - start;
-                    });
-  return [&system, propagator, start, error = 0.0](View x, double /*from*/, double to) mutable {
-    StepReport report{propagator->state_at(to - start, x)};
-    system.project(x, to);
-    report.krylov.error_estimate -= std::exchange(error, report.krylov.error_estimate);
-    return report;
-  };
-}
-
-Advance by_steps(const System& system, Integrator integrator, const RunOptions& options) {
-  auto stepper = std::make_shared<Stepper>(integrator, system.linear_part(), options.krylov);
-  stepper->plan(std::abs(options.time.end - options.time.start));
-  return [&system, stepper](View x, double from, double to) {
-    const double parts =
-        std::max(1.0, std::ceil(std::abs(to - from) / system.projection_interval()));
-    if (parts > 1e12) throw NumericalError("the step needs too many projections; shorten it");
-    const double h = (to - from) / parts;
-    StepReport total;
-    for (auto left = static_cast<std::size_t>(parts); left-- > 0;) {
-      const double reached = to - static_cast<double>(left) * h;
-      const StepReport part = stepper->step(system, x, std::exchange(from, reached), h);
-      system.project(x, reached);
-      total.krylov += part.krylov;
-      total.forces += part.forces;
-      total.work += part.work;
-    }
-    return total;
-  };
-}
+constexpr double same_time = 1e-6;  // of a step: far more than rounding, far less than a new time
+constexpr double useless_error = 0.01;  // for a fixed dimension, which promises no tolerance
+constexpr double drift_growth = 1.7;  // from half to half: steady growth gives 2, a random walk √2
 
 /// The index of the first time of the grid beyond t.
 std::size_t next_index(const TimeGrid& grid, double t) {
@@ -64,7 +26,7 @@ std::size_t next_index(const TimeGrid& grid, double t) {
   }
   const std::size_t begun = TimeGrid{grid.start, t, grid.step}.step_count();
   const bool is_on_grid =
-      t == grid.end || std::abs(grid.time(begun) - t) < 1e-6 * std::abs(grid.step);
+      t == grid.end || std::abs(grid.time(begun) - t) < same_time * std::abs(grid.step);
   return is_on_grid ? begun + 1 : begun;
 }
 
@@ -81,6 +43,7 @@ class Run {
                  options.resume_from ? std::optional(options.resume_from->baseline) : std::nullopt),
         record_(options.resume_from.value_or(StepRecord{})) {
     report_.integrator = resolve_integrator(options.integrator, system);
+    report_.krylov.error_estimate = record_.error_estimate;
     if (!options.resume_from) record_.time = options.time.start;
   }
 
@@ -88,23 +51,16 @@ class Run {
     const TimeGrid& grid = options_.time;
     const std::size_t first = next_index(grid, record_.time);
     const std::size_t last = grid.step_count();
-    const KrylovOptions& krylov = options_.krylov;
-    const bool reads_trajectory = report_.integrator == Integrator::exact && krylov.substeps &&
-                                  krylov.dimension == 0 &&
-                                  std::isinf(system_.projection_interval());
-    const Advance advance = reads_trajectory
-                                ? along_trajectory(system_, x_, record_.time, first, options_)
-                                : by_steps(system_, report_.integrator, options_);
+    const detail::Course course =
+        detail::make_course(system_, report_.integrator, options_, x_, record_.time, first);
     record_.last = first > last;
     if (!options_.resume_from) {
-      measure(0);
-      if (!std::isfinite(record_.energy.total))
-        throw InputError("the initial energy is not finite");
+      if (!measure(record_.time, 0)) throw InputError("the initial energy is not finite");
       observe();
     }
     std::array<double, 2> drift_by_half{};
     for (std::size_t index = first; !record_.last; ++index) {
-      take_step(advance, grid.time(index));
+      take_step(course, grid.time(index));
       record_.last = index == last || is_told_to_stop();
       observe();
       check_limits();
@@ -113,40 +69,42 @@ class Run {
     }
     report_.time = record_.time;
     report_.complete = record_.time == grid.end;
-    report_.krylov.error_estimate = record_.error_estimate;
     judge_drift(drift_by_half[0], drift_by_half[1]);
     return report_;
   }
 
  private:
-  void take_step(const Advance& advance, double to) {
+  void take_step(const detail::Course& course, double to) {
     detail::assign_large(before_, x_);
     try {
-      const StepReport step = advance(x_, record_.time, to);
+      const StepReport step = course(x_, record_.time, to);
       report_.krylov += step.krylov;
       report_.forces += step.forces;
       if (step.krylov.bases > 0) record_.krylov_dimension = step.krylov.dimension;
       record_.fallbacks += step.krylov.fallbacks;
-      record_.error_estimate += step.krylov.error_estimate;
-      const double from = std::exchange(record_.time, to);
-      measure(step.work);
-      if (!std::isfinite(record_.energy.total)) {
-        record_.time = from;
+      record_.error_estimate = report_.krylov.error_estimate;
+      if (!measure(to, step.work)) {
         throw NumericalError("the state has blown up: its energy is not finite");
       }
     } catch (const NumericalError& error) {
       kernels::copy(before_, x_);
       throw NumericalError(message("at t = ", record_.time, ": ", error.what()));
+    } catch (...) {
+      kernels::copy(before_, x_);
+      throw;
     }
+    record_.time = to;
     ++record_.step;
     ++report_.steps;
   }
 
-  void measure(double work) {
-    record_.energy = monitor_.measure(x_, record_.time, work);
+  /// False if the energy is not finite.
+  bool measure(double t, double work) {
+    record_.energy = monitor_.measure(x_, t, work);
     record_.baseline = monitor_.baseline();
     record_.invariants = system_.invariants(x_);
     if (!record_.invariants.empty()) hamiltonian_->sum(record_.invariants);
+    return std::isfinite(record_.energy.total);
   }
 
   void observe() const {
@@ -173,7 +131,8 @@ class Run {
       warn(text);
     }
     const bool is_fixed = krylov.dimension != 0;
-    if (!has_passed_error_ && record_.error_estimate > (is_fixed ? 0.01 : 10 * krylov.tolerance)) {
+    if (!has_passed_error_ &&
+        record_.error_estimate > (is_fixed ? useless_error : 10 * krylov.tolerance)) {
       has_passed_error_ = true;
       warn(message("at t = ", record_.time, " the estimated Krylov error is ",
                    record_.error_estimate,
@@ -187,8 +146,7 @@ class Run {
   void judge_drift(double first_half, double second_half) {
     report_.largest_drift = std::max(first_half, second_half);
     const double rounding = 1e-11 + 1e-15 * static_cast<double>(report_.steps);
-    // Steady growth doubles the error from half to half; a random walk gains a factor of √2.
-    const bool grows = report_.steps >= 8 && second_half > 1.7 * first_half;
+    const bool grows = report_.steps >= 8 && second_half > drift_growth * first_half;
     report_.trend = report_.largest_drift <= rounding ? DriftTrend::rounding
                     : grows                           ? DriftTrend::growing
                                                       : DriftTrend::bounded;

@@ -1,8 +1,5 @@
 #include "sympex/integrators/odeint/detail/core.hpp"
 
-#include <optional>
-#include <utility>
-
 #include "odeint/split_system.hpp"
 #include "odeint/splitting_cache.hpp"
 #include "sympex/krylov/errors.hpp"
@@ -10,14 +7,14 @@
 namespace sympex::detail {
 namespace {
 
-constexpr double unstable_growth = 2;
-constexpr int most_failed_trials = 20;
+constexpr double unstable_growth = 2;     // as for Verlet, at hω = 2
+constexpr double resonant_growth = 0.25;  // in modes that the step does not resolve
 
 /// What to do about a remainder that is stiff for the step: linearise again, refuse the step, or
 /// nothing where step control would show it as an error.
 struct Guard {
   bool may_relinearize = false;
-  const StepControl* control = nullptr;
+  const StepDoubling* control = nullptr;
 };
 
 void require_valid(ConstView x, double t, double h) {
@@ -36,25 +33,9 @@ void require_valid(ConstView x, double t, double h) {
   }
 }
 
-/// True for the schemes that are built from kicks where the remainder allows it.
-bool uses_kicks(Integrator integrator) {
-  switch (integrator) {
-    case Integrator::symplectic_euler:
-    case Integrator::symplectic_euler_adjoint:
-    case Integrator::verlet:
-    case Integrator::mollified:
-    case Integrator::symplectic4:
-    case Integrator::symplectic6:
-      return true;
-    default:
-      return false;
-  }
-}
-
 /// The Krylov error is relative to the norm of the whole state, but may gather in one component.
-VariedSteps varied_steps(const StepControl& control, ConstView x) {
-  const PerHalf sizes = largest(x);
-  const double size = std::max(sizes[q_half], sizes[p_half]);
+VariedSteps varied_steps(const StepDoubling& control, ConstView x) {
+  const double size = largest_of(x);
   const double relative = size > 0 ? control.relative + control.absolute / size : 1;
   return {std::max(relative / (10 * std::sqrt(x.size())), 1e-14), control.max_step};
 }
@@ -69,7 +50,8 @@ bool advance_with(SplittingCache& cache, const Splitting& splitting, const Split
   } else {
     const RemainderEffect effect =
         system.effect(y, t, h, cache.integrator() == Integrator::mollified);
-    if (guard.may_relinearize && (effect.growth > unstable_growth || effect.fast_growth > 0.25)) {
+    if (guard.may_relinearize &&
+        (effect.growth > unstable_growth || effect.fast_growth > resonant_growth)) {
       return false;
     }
     if (effect.growth > unstable_growth) {
@@ -83,8 +65,8 @@ bool advance_with(SplittingCache& cache, const Splitting& splitting, const Split
     }
   }
   cache.count_step(
-      splitting.linear->steppers().step(system, y, t, h, system.motion(y, t), varied).krylov);
-  splitting.to_user_variables(y, x);
+      splitting.linear->steppers.step(system, y, t, h, system.motion(y, t), varied).krylov);
+  kernels::copy(splitting.to_user_variables(std::move(y)), x);
   return true;
 }
 
@@ -112,38 +94,12 @@ bool advance(SplittingCache& cache, const Splitting& splitting, const FlatSystem
   return advance_with(cache, splitting, general, guard, x, t, h);
 }
 
-/// The largest difference between two results, in units of the tolerance.
-double scaled_error(const StepControl& control, ConstView start, ConstView coarse, ConstView fine) {
-  double error = 0;
-  for (std::size_t i = 0; i < start.size(); ++i) {
-    if (coarse[i] == fine[i]) continue;
-    const double size = std::max(std::abs(start[i]), std::abs(fine[i]));
-    const double ratio =
-        std::abs(coarse[i] - fine[i]) / (control.absolute + control.relative * size);
-    error = std::isnan(ratio) ? HUGE_VAL : std::max(error, ratio);
-  }
-  return error;
-}
-
-double limited(double h, const StepControl& control) {
-  return control.max_step > 0 ? std::clamp(h, -control.max_step, control.max_step) : h;
-}
-
 }  // namespace
 
 KrylovOptions default_odeint_options() {
   KrylovOptions options;
   options.tolerance = 1e-10;
   return options;
-}
-
-StepControl::StepControl(double absolute_error, double relative_error, double longest_step)
-    : absolute(absolute_error), relative(relative_error), max_step(std::abs(longest_step)) {
-  if (!(absolute >= 0 && relative >= 0 && absolute + relative > 0 && max_step >= 0)) {
-    throw InputError(message("the tolerances ", absolute, " and ", relative, " with max_dt ",
-                             longest_step,
-                             " are not valid: none may be negative, and one must be positive"));
-  }
 }
 
 OdeintCore::OdeintCore(Integrator integrator, OperatorPtr hamiltonian, const KrylovOptions& options)
@@ -161,46 +117,23 @@ void OdeintCore::step(const FlatSystem& user_system, View x, double t, double h)
   advance(*cache_, *splitting_, system, {}, x, t, h);
 }
 
-bool OdeintCore::try_step(const FlatSystem& user_system, StepControl& control, View x, double& t,
+bool OdeintCore::try_step(const FlatSystem& user_system, StepDoubling& control, View x, double& t,
                           double& h) {
   require_valid(x, t, h);
-  h = limited(h, control);
+  h = control.limited(h);
   if (x.empty() || h == 0) {
     t += h;
     return true;
   }
   const FlatSystem system = cache_->counted(user_system);
   splitting_ = cache_->find(system, x, t, h, splitting_);
-
-  Vector coarse(x.begin(), x.end());
-  Vector fine = coarse;
-  try {
-    advance(*cache_, *splitting_, system, {false, &control}, coarse, t, h);
-    advance(*cache_, *splitting_, system, {false, &control}, fine, t, h / 2);
-    advance(*cache_, *splitting_, system, {false, &control}, fine, t + h / 2, h / 2);
-    control.failures = 0;
-  } catch (const NumericalError&) {
-    h /= 4;
-    if (++control.failures < most_failed_trials && t + h != t) return false;
-    control.failures = 0;
-    throw;
-  }
-
-  const double error = scaled_error(control, x, coarse, fine);
-  const double order = info_of(cache_->integrator()).order;
-  const double factor = std::clamp(0.9 * std::pow(error, -1 / (order + 1)), 0.2, 5.0);
-  if (error <= 1) {
-    std::copy(fine.begin(), fine.end(), x.begin());
-    t += h;
-  } else if (t + h * factor == t) {
-    throw NumericalError(message("at t = ", t, " not even a step of ", h,
-                                 " meets the tolerances; loosen them, or check the system"));
-  }
-  h = limited(h * factor, control);
-  return error <= 1;
+  const auto step = [&](View y, double from, double length) {
+    advance(*cache_, *splitting_, system, {false, &control}, y, from, length);
+  };
+  return control.try_step(step, info_of(cache_->integrator()).order, x, t, h);
 }
 
-void OdeintCore::reach(const FlatSystem& system, StepControl control, View x, double t, double end,
+void OdeintCore::reach(const FlatSystem& system, StepDoubling control, View x, double t, double end,
                        double accepted_step) {
   if (end == t || x.empty()) return;
   if (!system.derivative) {
@@ -214,7 +147,7 @@ void OdeintCore::reach(const FlatSystem& system, StepControl control, View x, do
   }
   for (double h = end - t; t != end;) {
     const double rest = end - t;
-    h = limited(std::abs(h) < std::abs(rest) ? h : rest, control);
+    h = control.limited(std::abs(h) < std::abs(rest) ? h : rest);
     const bool last = h == rest;
     if (try_step(system, control, x, t, h) && last) return;
   }

@@ -21,6 +21,7 @@ using PerHalf = std::array<double, 2>;
 
 inline constexpr std::size_t q_half = 0;
 inline constexpr std::size_t p_half = 1;
+inline constexpr std::array both_halves{q_half, p_half};
 inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 inline std::size_t half_of(std::size_t index, std::size_t size) {
@@ -35,6 +36,11 @@ inline PerHalf largest(ConstView x) {
     bound = std::isnan(x[i]) ? HUGE_VAL : std::max(bound, std::abs(x[i]));
   }
   return result;
+}
+
+inline double largest_of(ConstView x) {
+  const PerHalf sizes = largest(x);
+  return std::max(sizes[q_half], sizes[p_half]);
 }
 
 inline Vector difference(Vector a, ConstView b) {

@@ -1,11 +1,8 @@
 #include "odeint/split_system.hpp"
 
-#include <utility>
-
 #include "sympex/krylov/detail/kernels.hpp"
 
 namespace sympex::detail {
-namespace {
 
 /// A term this much smaller than those of H is taken for the error of a probe or of a mass solve.
 constexpr double negligible = 1e-11;
@@ -13,22 +10,10 @@ constexpr double negligible = 1e-11;
 /// Beyond this product of step and frequency, kicks can resonate with a mode.
 constexpr double first_resonance = 3;
 
-}  // namespace
-
-SplitSystem::SplitSystem(const FlatSystem& system, const Splitting& splitting, Remainder remainder)
-    : system_(&system),
-      splitting_(&splitting),
-      linear_(splitting.linear.get()),
-      remainder_(remainder) {}
-
 SplitSystem::Evaluation SplitSystem::evaluate(Vector y, double t) const {
-  Vector work(y.size());
-  Vector derivative(y.size());
-  splitting_->to_user_variables(y, work);
-  system_->derivative(work, t, derivative);
-  splitting_->scale_derivative(derivative);
-  linear_->hamiltonian()->apply(y, work);
-  Vector remainder = difference(derivative, work);
+  Vector derivative = value_of(system_.derivative, splitting_.to_user_variables(y), t);
+  splitting_.scale_derivative(derivative);
+  Vector remainder = difference(derivative, linear_.times(y));
   return {std::move(y), t, std::move(derivative), std::move(remainder)};
 }
 
@@ -50,8 +35,7 @@ void SplitSystem::force(ConstView y, double t, View g) const {
 // The system rounds in proportion to its own q, which includes the origin.
 PerHalf SplitSystem::state_sizes(ConstView y) const {
   PerHalf sizes = largest(y);
-  const PerHalf origin = largest(splitting_->origin);
-  sizes[q_half] += std::max(origin[0], origin[1]);
+  sizes[q_half] += largest_of(splitting_.origin);
   return sizes;
 }
 
@@ -60,7 +44,7 @@ void SplitSystem::require_position_force(const Evaluation& at) const {
   const std::size_t n = size / 2;
   PerHalf sizes = state_sizes(at.y);
   for (std::size_t i = 0; i < n; ++i) {
-    const PerHalf& row = linear_->row_size(i);
+    const PerHalf& row = linear_.row_sizes[i];
     const double terms = row[q_half] * sizes[q_half] + row[p_half] * sizes[p_half];
     if (std::abs(at.remainder[i]) > negligible * terms + std::numeric_limits<double>::min()) {
       throw NotAPositionForce(message(
@@ -68,17 +52,17 @@ void SplitSystem::require_position_force(const Evaluation& at) const {
           ", but the linear part gives ", at.derivative[i] - at.remainder[i]));
     }
   }
-  if (system_->separable) return;
+  if (system_.separable) return;
 
   // Other momenta, of the opposite sign and no larger, must leave the force as it is.
-  if (sizes[p_half] == 0) sizes[p_half] = linear_->steps()[p_half];
+  if (sizes[p_half] == 0) sizes[p_half] = linear_.steps[p_half];
   Vector y = at.y;
   for (std::size_t i = n; i < size; ++i) {
     y[i] = std::copysign(sizes[p_half] * rough_value(i), -y[i]);
   }
   const Evaluation other = evaluate(std::move(y), at.t);
   for (std::size_t i = n; i < size; ++i) {
-    const PerHalf& row = linear_->row_size(i);
+    const PerHalf& row = linear_.row_sizes[i];
     const double terms = row[q_half] * sizes[q_half] + std::abs(at.derivative[i]);
     const double allowed = 64 * epsilon * terms + negligible * row[p_half] * sizes[p_half];
     if (!(std::abs(other.remainder[i] - at.remainder[i]) <= allowed)) {
@@ -92,11 +76,11 @@ void SplitSystem::require_position_force(const Evaluation& at) const {
 // The magnitudes of the remainder's derivative in a rough direction: about the sizes of its rows.
 Vector SplitSystem::remainder_slope(const Evaluation& at, std::size_t half) const {
   const std::size_t n = at.y.size() / 2;
-  const double step = std::max(linear_->steps()[half] / 16, 0x1p-24 * state_sizes(at.y)[half]);
+  const double step = std::max(linear_.steps[half] / 16, 0x1p-24 * state_sizes(at.y)[half]);
   Vector y = at.y;
   for (std::size_t i = 0; i < n; ++i) {
     // A fixed node pulls on its neighbours, but never moves, so that cannot make anything grow.
-    const bool fixed = linear_->row_size(n + i) == PerHalf{} && at.derivative[n + i] == 0;
+    const bool fixed = linear_.row_sizes[n + i] == PerHalf{} && at.derivative[n + i] == 0;
     if (!fixed) y[half * n + i] += step * rough_value(half * n + i);
   }
   Vector slope = difference(evaluate(std::move(y), at.t).remainder, at.remainder);
@@ -115,10 +99,10 @@ RemainderEffect SplitSystem::effect(ConstView y, double t, double h, bool filter
   RemainderEffect result;
   for (std::size_t i = 0; i < n; ++i) {
     // A stiffness r in the remainder acts as h²r/m on a slow mode, and as hr/(mω) on a fast one.
-    const double phase = h * linear_->frequency(i);
+    const double phase = h * linear_.frequency(i);
     const double softening = std::max(2.0, filtered ? phase * phase / 2 : phase);
-    const double coupling = (linear_->row_size(i)[p_half] + by_p[i]) * by_q[n + i] +
-                            linear_->row_size(n + i)[q_half] * by_p[i];
+    const double coupling = (linear_.row_sizes[i][p_half] + by_p[i]) * by_q[n + i] +
+                            linear_.row_sizes[n + i][q_half] * by_p[i];
     const double growth = std::max({h * h * coupling / softening, h * by_q[i], h * by_p[n + i]});
     result.growth = std::max(result.growth, growth);
     if (phase > first_resonance) result.fast_growth = std::max(result.fast_growth, growth);
@@ -128,31 +112,26 @@ RemainderEffect SplitSystem::effect(ConstView y, double t, double h, bool filter
 
 Motion SplitSystem::motion(ConstView y, double t) const {
   const std::size_t n = y.size() / 2;
-  const double top = linear_->highest_frequency();
+  const double top = linear_.highest_frequency;
   if (top == 0) return {};
-  const auto times_h = [&](const Vector& x) {
-    Vector product(2 * n);
-    linear_->hamiltonian()->apply(x, product);
-    return product;
-  };
   const auto energy_of = [](ConstView x, ConstView rate) {
     return std::abs(kernels::dot(x.p(), rate.q())) + std::abs(kernels::dot(x.q(), rate.p()));
   };
   const Evaluation& at = checked_evaluation(y, t);
   const Vector rate = difference(at.derivative, at.remainder);
   const double energy = energy_of(y, rate);
-  const double frequency = std::sqrt(energy_of(rate, times_h(rate)) / energy);
+  const double frequency = std::sqrt(energy_of(rate, linear_.times(rate)) / energy);
 
   // The noise is the remainder's part at the top of the spectrum, as far as rounding explains it.
-  const Vector fast = times_h(times_h(at.remainder));
+  const Vector fast = linear_.times(linear_.times(at.remainder));
   const double rounding = 8 * epsilon * state_sizes(y)[q_half];
   double squared_noise = 0;
   double squared_displacement = 0;
   for (std::size_t i = 0; i < n; ++i) {
-    const double inverse_mass = linear_->row_size(i)[p_half];
+    const double inverse_mass = linear_.row_sizes[i][p_half];
     if (inverse_mass == 0) continue;
     const double rough =
-        std::min(std::abs(fast[n + i]) / (top * top), rounding * linear_->row_size(n + i)[q_half]);
+        std::min(std::abs(fast[n + i]) / (top * top), rounding * linear_.row_sizes[n + i][q_half]);
     squared_noise += inverse_mass * rough * rough;
     squared_displacement += y[i] * y[i] / inverse_mass;
   }

@@ -24,9 +24,10 @@ struct RemainderEffect {
 class SplitSystem : public System {
  public:
   /// Both arguments must outlive it. `remainder` is position or general.
-  SplitSystem(const FlatSystem& system, const Splitting& splitting, Remainder remainder);
+  SplitSystem(const FlatSystem& system, const Splitting& splitting, Remainder remainder)
+      : system_(system), splitting_(splitting), remainder_(remainder) {}
 
-  OperatorPtr linear_part() const override { return linear_->hamiltonian(); }
+  OperatorPtr linear_part() const override { return linear_.hamiltonian; }
   Remainder remainder() const override { return remainder_; }
   bool is_time_dependent() const override { return true; }
 
@@ -53,9 +54,9 @@ class SplitSystem : public System {
   PerHalf state_sizes(ConstView y) const;
   Vector remainder_slope(const Evaluation& at, std::size_t half) const;
 
-  const FlatSystem* system_;
-  const Splitting* splitting_;
-  const LinearPart* linear_;
+  const FlatSystem& system_;
+  const Splitting& splitting_;
+  const LinearPart& linear_ = *splitting_.linear;
   Remainder remainder_;
   mutable Evaluation last_;  ///< Most schemes begin where effect() has just looked.
 };

@@ -2,6 +2,39 @@
 
 namespace sympex::detail {
 
+LinearPart::LinearPart(HamiltonianPart part, PerHalf probing_steps, Integrator integrator,
+                       KrylovOptions options)
+    : HamiltonianPart(std::move(part)),
+      steps(probing_steps),
+      row_sizes(hamiltonian->size()),
+      steppers(integrator, hamiltonian, std::move(options)) {
+  // An operator has no entries to add up, and the terms of a row may cancel in any one product.
+  constexpr std::uint64_t trial_products = 8;
+  for (std::uint64_t seed = 0; seed < trial_products; ++seed) {
+    for (const std::size_t half : both_halves) {
+      const Vector product = times(rough_half(row_sizes.size(), half, seed));
+      for (std::size_t row = 0; row < product.size(); ++row) {
+        row_sizes[row][half] = std::max(row_sizes[row][half], std::abs(product[row]));
+      }
+    }
+  }
+  for (std::size_t i = 0; i < row_sizes.size() / 2; ++i) {
+    highest_frequency = std::max(highest_frequency, frequency(i));
+  }
+}
+
+Vector LinearPart::times(ConstView y) const {
+  Vector product(y.size());
+  hamiltonian->apply(y, product);
+  return product;
+}
+
+double LinearPart::frequency(std::size_t i) const {
+  const PerHalf& of_q = row_sizes[i];
+  const PerHalf& of_p = row_sizes[i + row_sizes.size() / 2];
+  return std::max(std::sqrt(of_q[p_half] * of_p[q_half]), of_q[q_half]);
+}
+
 Fingerprint::Fingerprint(const Neighbourhood& system)
     : point_(system.point()),
       moved_point_(system.rough_offset(0)),
@@ -14,9 +47,7 @@ Fingerprint::Fingerprint(const Neighbourhood& system)
 
 Change Fingerprint::compare(const Derivative& f) const {
   const auto change_at = [&](const Vector& x, const Vector& known) {
-    Vector value(x.size());
-    f(x, time_, value);
-    return difference(value, known);
+    return difference(value_of(f, x, time_), known);
   };
   const auto is_noise = [&](const Vector& change, const PerHalf& terms) {
     const PerHalf size = largest(change);
@@ -39,16 +70,14 @@ Vector Splitting::to_split_variables(ConstView x) const {
   return y;
 }
 
-void Splitting::to_user_variables(ConstView y, View x) const {
-  const Vector& masses = linear->masses();
-  std::copy(y.begin(), y.end(), x.begin());
-  for (std::size_t i = 0; i < origin.size(); ++i) x[i] += origin[i];
-  for (std::size_t i = 0; i < masses.size(); ++i) x.p()[i] /= masses[i];
+Vector Splitting::to_user_variables(Vector y) const {
+  for (std::size_t i = 0; i < origin.size(); ++i) y[i] += origin[i];
+  for (std::size_t i = 0; i < linear->masses.size(); ++i) View(y).p()[i] /= linear->masses[i];
+  return y;
 }
 
 void Splitting::scale_derivative(View dxdt) const {
-  const Vector& masses = linear->masses();
-  for (std::size_t i = 0; i < masses.size(); ++i) dxdt.p()[i] *= masses[i];
+  for (std::size_t i = 0; i < linear->masses.size(); ++i) dxdt.p()[i] *= linear->masses[i];
 }
 
 }  // namespace sympex::detail

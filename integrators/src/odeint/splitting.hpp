@@ -2,10 +2,28 @@
 
 #include <memory>
 
-#include "odeint/linear_part.hpp"
-#include "odeint/neighbourhood.hpp"
+#include "odeint/probing/probing.hpp"
+#include "odeint/stepper_pool.hpp"
 
 namespace sympex::detail {
+
+/// One H, with what is known of its size and a pool of the steppers that use it. Thread-safe.
+struct LinearPart : HamiltonianPart {
+  LinearPart(HamiltonianPart part, PerHalf probing_steps, Integrator integrator,
+             KrylovOptions options);
+
+  Vector times(ConstView y) const;
+
+  /// An estimate of the highest frequency at which one pair (qᵢ, pᵢ) moves.
+  double frequency(std::size_t i) const;
+
+  PerHalf steps;  ///< As in Neighbourhood.
+
+  /// Estimates of the sum of the magnitudes in each row of H, over the columns of q and of p.
+  std::vector<PerHalf> row_sizes;
+  double highest_frequency = 0;
+  mutable StepperPool steppers;
+};
 
 /// How a system differs from the one that a splitting was made for.
 enum class Change { none, load, stiffness };
@@ -38,9 +56,9 @@ struct Splitting {
   double longest_step = HUGE_VAL;                  ///< For which the origin was chosen.
   std::size_t generation = 0;                      ///< How many resets came before it.
 
-  std::size_t size() const { return linear->hamiltonian()->size(); }
+  std::size_t size() const { return linear->hamiltonian->size(); }
   Vector to_split_variables(ConstView x) const;
-  void to_user_variables(ConstView y, View x) const;
+  Vector to_user_variables(Vector y) const;
 
   /// Turns dx/dt into dy/dt.
   void scale_derivative(View dxdt) const;

@@ -1,26 +1,14 @@
 #include "odeint/splitting_cache.hpp"
 
-#include <utility>
-
-#include "odeint/equilibrium.hpp"
-#include "odeint/hamiltonian_part.hpp"
-#include "odeint/probe.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex::detail {
-namespace {
 
 constexpr std::size_t remembered_splittings = 4;  // Each may hold a large factorisation.
-
-}  // namespace
 
 SplittingCache::SplittingCache(Integrator integrator, OperatorPtr given, KrylovOptions options)
     : integrator_(integrator), given_(std::move(given)), options_(std::move(options)) {
   options_.validate();
-}
-
-const OperatorPtr& SplittingCache::given_for(const FlatSystem& system) const {
-  return given_ ? given_ : system.linear_part;
 }
 
 SplittingPtr SplittingCache::find(const FlatSystem& system, ConstView x, double t, double h,
@@ -56,13 +44,13 @@ SplittingPtr SplittingCache::reuse(const SplittingPtr& splitting, const FlatSyst
   if (!splitting || splitting->generation != generation_ || splitting->size() != x.size()) {
     return nullptr;
   }
-  if (const OperatorPtr& given = given_for(system)) {
-    return splitting->linear->hamiltonian() == given ? splitting : nullptr;
+  if (const OperatorPtr& given = given_ ? given_ : system.linear_part) {
+    return splitting->linear->hamiltonian == given ? splitting : nullptr;
   }
   if (!splitting->fingerprint) return nullptr;
   const Change change = splitting->fingerprint->compare(system.derivative);
   if (change == Change::stiffness) return nullptr;
-  const auto& anchors = splitting->linear->anchors();
+  const auto& anchors = splitting->linear->anchors;
   const bool anchored = std::all_of(anchors.begin(), anchors.end(),
                                     [&](std::size_t i) { return x[i] == splitting->origin[i]; });
   if (change == Change::none && anchored && std::abs(h) <= splitting->longest_step)
@@ -71,7 +59,7 @@ SplittingPtr SplittingCache::reuse(const SplittingPtr& splitting, const FlatSyst
 }
 
 SplittingPtr SplittingCache::create(const FlatSystem& system, ConstView x, double t, double h) {
-  if (const OperatorPtr& given = given_for(system)) {
+  if (const OperatorPtr& given = given_ ? given_ : system.linear_part) {
     if (given->size() != x.size()) {
       throw InputError(message("the state has ", x.size(), " values, but the stepper's H is ",
                                given->size(), " × ", given->size(),
@@ -104,30 +92,27 @@ SplittingPtr SplittingCache::create(const FlatSystem& system, ConstView x, doubl
 SplittingPtr SplittingCache::centred(std::shared_ptr<const LinearPart> linear,
                                      const Neighbourhood& system, double h) {
   auto splitting = std::make_shared<Splitting>();
+  const LinearPart& part = *linear;
   splitting->linear = std::move(linear);
   splitting->fingerprint = std::make_shared<Fingerprint>(system);
   splitting->generation = generation_;
 
   Vector value = system.value();
-  Vector linear_value(value.size());
   splitting->scale_derivative(value);
-  splitting->linear->hamiltonian()->apply(splitting->to_split_variables(system.point()),
-                                          linear_value);
-  const Vector remainder = difference(value, linear_value);
+  const Vector remainder =
+      difference(value, part.times(splitting->to_split_variables(system.point())));
   const ConstView force = ConstView(remainder).p();
-  const Vector& masses = splitting->linear->masses();
-  const double heaviest = masses.empty() ? 1 : *std::max_element(masses.begin(), masses.end());
+  const double heaviest = part.masses.empty() ? 1 : largest_of(part.masses);
   // Errors in the entries of H grow from the size of the probing step to that of q.
-  const double noise =
-      heaviest * system.noise()[p_half] *
-      std::max(1.0, largest(system.point())[q_half] / splitting->linear->steps()[q_half]);
+  const double noise = heaviest * system.noise()[p_half] *
+                       std::max(1.0, largest(system.point())[q_half] / part.steps[q_half]);
 
   KrylovReport work;
-  splitting->origin =
-      stiff_equilibrium(*splitting->linear, {force.begin(), force.end()}, noise, h, work);
+  splitting->origin = stiff_equilibrium(*part.hamiltonian, part.highest_frequency,
+                                        {force.begin(), force.end()}, noise, h, work);
   if (splitting->origin.empty()) splitting->longest_step = 4 * std::abs(h);
   // At y = 0 a fixed node stays exactly where it is, so any motion of it is a change of load.
-  for (const std::size_t i : splitting->linear->anchors()) {
+  for (const std::size_t i : part.anchors) {
     splitting->origin.resize(force.size());
     splitting->origin[i] = system.point()[i];
   }
@@ -148,14 +133,11 @@ SplittingPtr SplittingCache::remember(SplittingPtr splitting) {
 }
 
 FlatSystem SplittingCache::counted(const FlatSystem& system) {
-  FlatSystem result{[this, &system](ConstView x, double t, View dxdt) {
-                      system.derivative(x, t, dxdt);
-                      const std::lock_guard lock(counters_mutex_);
-                      ++counters_.evaluations;
-                    },
-                    {},
-                    system.linear_part,
-                    system.separable};
+  const auto derivative = [this, &system](ConstView x, double t, View dxdt) {
+    system.derivative(x, t, dxdt);
+    ++evaluations_;
+  };
+  FlatSystem result{derivative, {}, system.linear_part, system.separable};
   if (system.jacobian) result.jacobian = std::cref(system.jacobian);
   return result;
 }
@@ -168,7 +150,9 @@ void SplittingCache::count_step(const KrylovReport& work) {
 
 OdeintCounters SplittingCache::counters() const {
   const std::lock_guard lock(counters_mutex_);
-  return counters_;
+  OdeintCounters result = counters_;
+  result.evaluations = evaluations_;
+  return result;
 }
 
 }  // namespace sympex::detail

@@ -36,7 +36,6 @@ class SplittingCache {
   OdeintCounters counters() const;
 
  private:
-  const OperatorPtr& given_for(const FlatSystem& system) const;
   SplittingPtr reuse(const SplittingPtr& splitting, const FlatSystem& system, ConstView x, double t,
                      double h);
   SplittingPtr create(const FlatSystem& system, ConstView x, double t, double h);
@@ -54,6 +53,7 @@ class SplittingCache {
 
   mutable std::mutex counters_mutex_;
   OdeintCounters counters_;
+  std::atomic<std::size_t> evaluations_{0};
 };
 
 }  // namespace sympex::detail

@@ -2,24 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <exception>
-#include <utility>
 
 #include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {
-namespace {
 
-constexpr double loosest_tolerance = 1e-6;
-constexpr double shift_times_step = 16;
-
-}  // namespace
-
-StepperPool::StepperPool(Integrator integrator, OperatorPtr hamiltonian, KrylovOptions options)
-    : integrator_(integrator),
-      hamiltonian_(std::move(hamiltonian)),
-      options_(std::move(options)),
-      shift_for_varied_steps_(options_.shift) {}
+constexpr double loosest_tolerance = 1e-6;  // however noisy the force is
+constexpr double shift_times_step = 16;     // any fixed value serves: it sets only the cost
 
 StepperPool::Worker StepperPool::take_worker(double h, const Motion& motion,
                                              std::optional<VariedSteps> varied) {
@@ -52,23 +41,19 @@ StepperPool::Worker StepperPool::take_worker(double h, const Motion& motion,
     options.log(LogLevel::info, message("Krylov tolerance: ", tolerance,
                                         ", as rounding in the system's force allows no better"));
   }
-  return {Stepper(integrator_, hamiltonian_, options), tolerance, shift, motion.energy};
+  return {Stepping(integrator_, hamiltonian_, options), tolerance, shift, motion.energy};
 }
 
 StepReport StepperPool::step(const System& system, View x, double t, double h, const Motion& motion,
                              std::optional<VariedSteps> varied) {
   Worker worker = take_worker(h, motion, varied);
-  StepReport report;
-  std::exception_ptr failure;
-  try {
-    report = worker.stepper.step(system, x, t, h);
-  } catch (...) {
-    failure = std::current_exception();
-  }
-  const std::lock_guard lock(mutex_);
-  idle_.push_back(std::move(worker));
-  if (failure) std::rethrow_exception(failure);
-  return report;
+  const auto give_back = [this](Worker* used) {
+    const std::lock_guard lock(mutex_);
+    idle_.push_back(std::move(*used));
+  };
+  const std::unique_ptr<Worker, decltype(give_back)> loan(&worker, give_back);
+  worker.stepping.step(system, x, t, h);
+  return worker.stepping.tools().take_report();
 }
 
 }  // namespace sympex::detail

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "sympex/integrators/stepper.hpp"
+#include "schemes/stepping.hpp"
 
 namespace sympex::detail {
 
@@ -25,15 +25,18 @@ struct VariedSteps {
 /// of an Odeint stepper should not have to find again, and it serves one thread at a time.
 class StepperPool {
  public:
-  StepperPool(Integrator integrator, OperatorPtr hamiltonian, KrylovOptions options);
+  StepperPool(Integrator integrator, OperatorPtr hamiltonian, KrylovOptions options)
+      : integrator_(integrator),
+        hamiltonian_(std::move(hamiltonian)),
+        options_(std::move(options)) {}
 
-  /// Stepper::step with an idle stepper. `varied` is empty for a fixed step. Thread-safe.
+  /// A step in place, by an idle stepper. `varied` is empty for a fixed step. Thread-safe.
   StepReport step(const System& system, View x, double t, double h, const Motion& motion,
                   std::optional<VariedSteps> varied);
 
  private:
   struct Worker {
-    Stepper stepper;
+    Stepping stepping;
     double tolerance;
     double shift;
     double energy;  ///< Of the motion whose noise set the tolerance.
@@ -46,7 +49,7 @@ class StepperPool {
   const KrylovOptions options_;
   std::mutex mutex_;
   std::vector<Worker> idle_;
-  double shift_for_varied_steps_ = 0;
+  double shift_for_varied_steps_ = options_.shift;
 };
 
 }  // namespace sympex::detail

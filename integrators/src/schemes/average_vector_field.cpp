@@ -41,7 +41,7 @@ class AverageVectorField : public Scheme {
 
  private:
   void single_step(Toolkit& tools, View x, double t, double h) {
-    constexpr std::size_t most_nodes = 12;
+    constexpr std::size_t most_nodes = 12;  // exact for a force of degree 23
     const View y = tools.scratch(0), mean = tools.scratch(1), finer_mean = tools.scratch(2);
     const View point = tools.scratch(3), g = tools.scratch(4);
     const auto move_to = [&](const Node& node) {
@@ -83,6 +83,7 @@ class AverageVectorField : public Scheme {
 }  // namespace
 
 std::unique_ptr<Scheme> make_average_vector_field(Integrator integrator) {
+  if (integrator != Integrator::avf && integrator != Integrator::avf4) return nullptr;
   return std::make_unique<AverageVectorField>(info_of(integrator).order);
 }
 

@@ -91,7 +91,8 @@ class Krogstad : public Scheme {
 std::unique_ptr<Scheme> make_runge_kutta(Integrator integrator) {
   if (integrator == Integrator::gauss4) return std::make_unique<Gauss>();
   if (integrator == Integrator::rk4) return std::make_unique<Krogstad>();
-  return std::make_unique<Euler>();
+  const bool is_euler = integrator == Integrator::euler || integrator == Integrator::exact;
+  return is_euler ? std::make_unique<Euler>() : nullptr;
 }
 
 }  // namespace sympex::detail

@@ -21,14 +21,13 @@ class Scheme {
   virtual void forget() {}
 };
 
-/// symplectic_euler and its adjoint, verlet, mollified, midpoint, symplectic4 and symplectic6.
+/// Null for a scheme of another family. All that these two leave are splittings.
+std::unique_ptr<Scheme> make_runge_kutta(Integrator integrator);
+std::unique_ptr<Scheme> make_average_vector_field(Integrator integrator);
 std::unique_ptr<Scheme> make_splitting(Integrator integrator, Remainder remainder);
 
-/// avf and avf4.
-std::unique_ptr<Scheme> make_average_vector_field(Integrator integrator);
-
-/// exact, euler, gauss4 and rk4.
-std::unique_ptr<Scheme> make_runge_kutta(Integrator integrator);
+/// True for the schemes that are explicit where the remainder depends on q alone, and only there.
+bool uses_kicks(Integrator integrator);
 
 /// The step sizes, in units of h, that raise a symmetric scheme of order 2 to order 2, 4 or 6.
 std::vector<double> composition_weights(int order);

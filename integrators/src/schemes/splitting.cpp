@@ -1,5 +1,6 @@
 #include <cmath>
 #include <numeric>
+#include <optional>
 
 #include "schemes/scheme.hpp"
 
@@ -41,26 +42,29 @@ Table composed_midpoint(int order) {
   return table;
 }
 
-Table table_of(Integrator integrator, Remainder remainder) {
-  if (integrator == Integrator::symplectic_euler) return {{1, 0}, {1}, 0};
-  if (integrator == Integrator::symplectic_euler_adjoint) return {{0, 1}, {1}, 1};
-  if (integrator == Integrator::midpoint || remainder == Remainder::general) {
-    return composed_midpoint(info_of(integrator).order);
+/// Nothing for a scheme that is not built from explicit kicks.
+std::optional<Table> table_of(Integrator integrator) {
+  switch (integrator) {
+    case Integrator::symplectic_euler:
+      return Table{{1, 0}, {1}, 0};
+    case Integrator::symplectic_euler_adjoint:
+      return Table{{0, 1}, {1}, 1};
+    case Integrator::verlet:
+    case Integrator::mollified:
+      return Table{{0.5, 0.5}, {1}};
+    case Integrator::symplectic4:  // SRKN₆ᵇ of Blanes and Moan (J. Comput. Appl. Math. 142, 2002)
+      return Table{palindrome({0.0829844064174052, 0.396309801498368, -0.0390563049223486}, 7),
+                   palindrome({0.245298957184271, 0.604872665711080}, 6)};
+    case Integrator::symplectic6:  // their SRKN₁₁ᵇ
+      return Table{palindrome({0.0414649985182624, 0.198128671918067, -0.0400061921041533,
+                               0.0752539843015807, -0.0115113874206879},
+                              12),
+                   palindrome({0.123229775946271, 0.290553797799558, -0.127049212625417,
+                               -0.246331761062075, 0.357208872795928},
+                              11)};
+    default:
+      return {};
   }
-  // SRKN₆ᵇ and SRKN₁₁ᵇ of Blanes and Moan (J. Comput. Appl. Math. 142, 2002), which need U = U(q).
-  if (integrator == Integrator::symplectic4) {
-    return {palindrome({0.0829844064174052, 0.396309801498368, -0.0390563049223486}, 7),
-            palindrome({0.245298957184271, 0.604872665711080}, 6)};
-  }
-  if (integrator == Integrator::symplectic6) {
-    return {palindrome({0.0414649985182624, 0.198128671918067, -0.0400061921041533,
-                        0.0752539843015807, -0.0115113874206879},
-                       12),
-            palindrome({0.123229775946271, 0.290553797799558, -0.127049212625417,
-                        -0.246331761062075, 0.357208872795928},
-                       11)};
-  }
-  return {{0.5, 0.5}, {1}};
 }
 
 class Splitting : public Scheme {
@@ -144,8 +148,15 @@ std::vector<double> composition_weights(int order) {
 }
 
 std::unique_ptr<Scheme> make_splitting(Integrator integrator, Remainder remainder) {
-  return std::make_unique<Splitting>(table_of(integrator, remainder),
-                                     integrator == Integrator::mollified);
+  const int order = info_of(integrator).order;
+  std::optional<Table> table = table_of(integrator);
+  // Beyond order 1 the tables need U = U(q).
+  if (!table || (order > 1 && remainder == Remainder::general)) table = composed_midpoint(order);
+  return std::make_unique<Splitting>(*table, integrator == Integrator::mollified);
+}
+
+bool uses_kicks(Integrator integrator) {
+  return table_of(integrator).has_value();
 }
 
 }  // namespace sympex::detail

@@ -18,7 +18,6 @@ void Toolkit::begin_step(const System& system, double t, double h, bool is_in_ru
   step_ = std::abs(h);
   middle_ = t + h / 2;
   is_in_run_ = is_in_run;
-  report_ = {};
   propagator_.hold_dimension(false);
 }
 
@@ -67,9 +66,13 @@ double Toolkit::relative_size(ConstView change, ConstView x) {
 
 void Toolkit::solve_fixed_point(View y, const std::function<void()>& improve) {
   constexpr double rounding = std::numeric_limits<double>::epsilon() / 2;
+  constexpr int most_passes = 150;   // enough for a contraction of 0.8 a pass
+  constexpr int most_stalls = 8;     // the change may rise for a few passes before it falls
+  constexpr double progress = 0.95;  // slower than this would never reach rounding
   const double error_before = report_.krylov.error_estimate;
   double smallest = std::numeric_limits<double>::infinity();
-  for (int iteration = 0, stalled = 0; iteration < 150 && stalled < 8; ++iteration) {
+  for (int iteration = 0, stalled = 0; iteration < most_passes && stalled < most_stalls;
+       ++iteration) {
     previous_.assign(y.begin(), y.end());
     report_.krylov.error_estimate = error_before;  // only the last pass enters the result
     try {
@@ -81,7 +84,7 @@ void Toolkit::solve_fixed_point(View y, const std::function<void()>& improve) {
     propagator_.hold_dimension(true);
     kernels::update(previous_, -1, {{1, y}});
     const double change = relative_size(previous_, y);
-    stalled = change < 0.95 * smallest ? 0 : stalled + 1;
+    stalled = change < progress * smallest ? 0 : stalled + 1;
     smallest = std::min(smallest, change);
     // Below the Krylov tolerance, an iteration that has stopped gaining has met the noise of its
     // parts.

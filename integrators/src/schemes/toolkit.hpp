@@ -15,10 +15,13 @@ class Toolkit {
  public:
   Toolkit(OperatorPtr hamiltonian, const KrylovOptions& options);
 
-  /// Starts the count for a step from t to t + h. Only a run tracks work.
+  /// For a step from t to t + h. Only a run tracks work.
   void begin_step(const System& system, double t, double h, bool is_in_run);
-  const StepReport& report() const { return report_; }
 
+  /// What has been counted since the last call.
+  StepReport take_report() { return std::exchange(report_, {}); }
+
+  const Operator& hamiltonian() const { return *hamiltonian_; }
   const System& system() const { return *system_; }
   Propagator& propagator() { return propagator_; }
 

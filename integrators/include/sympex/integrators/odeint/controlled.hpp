@@ -52,7 +52,7 @@ class controlled_stepper {
 
  private:
   Stepper stepper_;
-  detail::StepControl control_;
+  detail::StepDoubling control_;
 };
 
 }  // namespace sympex

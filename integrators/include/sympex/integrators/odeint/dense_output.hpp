@@ -95,7 +95,7 @@ class dense_output_stepper {
 
  private:
   Stepper stepper_;
-  detail::StepControl control_;
+  detail::StepDoubling control_;
   detail::FlatSystem system_;
   Held current_{};
   Held previous_{};

@@ -7,8 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "sympex/integrators/odeint/detail/flat_state.hpp"
-#include "sympex/integrators/odeint/detail/system_energy.hpp"
+#include "sympex/integrators/odeint/system_adapter.hpp"
 
 namespace sympex {
 

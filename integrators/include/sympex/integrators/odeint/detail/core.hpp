@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 
+#include "sympex/integrators/detail/step_doubling.hpp"
 #include "sympex/integrators/odeint/counters.hpp"
 #include "sympex/integrators/stepper.hpp"
 
@@ -14,17 +15,6 @@ struct FlatSystem {
   std::function<SparseMatrix(ConstView x, double t)> jacobian;  ///< Empty unless the user has one.
   OperatorPtr linear_part;  ///< Null unless the system knows its own.
   bool separable = false;   ///< By its form, dp/dt cannot depend on p.
-};
-
-/// Chooses step sizes from the difference between one step and two of half the length.
-struct StepControl {
-  /// Throws InputError for a negative value, or if both tolerances are zero.
-  StepControl(double absolute_error, double relative_error, double longest_step);
-
-  double absolute;
-  double relative;
-  double max_step;   ///< 0 for no limit.
-  int failures = 0;  ///< Trials in a row that ended in a NumericalError.
 };
 
 struct Splitting;
@@ -44,10 +34,10 @@ class OdeintCore {
   void step(const FlatSystem& system, View x, double t, double h);
 
   /// Advances x and t if the error is small enough, and in any case proposes the next h.
-  bool try_step(const FlatSystem& system, StepControl& control, View x, double& t, double& h);
+  bool try_step(const FlatSystem& system, StepDoubling& control, View x, double& t, double& h);
 
   /// Advances x from t to `end`: in one step if that is no longer than half of `accepted_step`.
-  void reach(const FlatSystem& system, StepControl control, View x, double t, double end,
+  void reach(const FlatSystem& system, StepDoubling control, View x, double t, double end,
              double accepted_step);
 
   void linearize(const FlatSystem& system, ConstView x, double t);

@@ -8,6 +8,8 @@ namespace sympex::detail {
 
 using Derivative = std::function<void(ConstView x, double t, View dxdt)>;
 
+Vector value_of(const Derivative& f, ConstView x, double t);
+
 /// Throws NumericalError, naming the component, if the system returned a value that is not finite.
 void require_finite_derivative(ConstView dxdt, double t);
 
@@ -28,7 +30,7 @@ class Neighbourhood {
   const PerHalf& steps() const { return steps_; }
 
   /// How far rounding may move dq/dt and dp/dt here.
-  PerHalf noise() const;
+  PerHalf noise() const { return {4 * epsilon * terms_[q_half], 4 * epsilon * terms_[p_half]}; }
 
   /// How far nonlinearity may move a difference with these steps.
   const PerHalf& curvature() const { return curvature_; }

@@ -1,15 +1,9 @@
-#include "odeint/equilibrium.hpp"
+#include "odeint/probing/probing.hpp"
 
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex::detail {
 namespace {
-
-double largest_of(ConstView x) {
-  double result = 0;
-  for (const double value : x) result = std::max(result, std::abs(value));
-  return result;
-}
 
 /// Ω²q = M⁻¹Kq.
 Vector apply_frequencies(const SecondOrderOperator& hamiltonian, const Vector& q) {
@@ -46,24 +40,23 @@ Vector solve_stiff_modes(const SecondOrderOperator& hamiltonian, const Solver& s
 
 }  // namespace
 
-Vector stiff_equilibrium(const LinearPart& linear, Vector force, double noise, double h,
-                         KrylovReport& work) {
-  const auto* hamiltonian = dynamic_cast<const SecondOrderOperator*>(linear.hamiltonian().get());
+Vector stiff_equilibrium(const Operator& linear, double highest_frequency, Vector force,
+                         double noise, double h, KrylovReport& work) {
+  const auto* hamiltonian = dynamic_cast<const SecondOrderOperator*>(&linear);
   if (hamiltonian == nullptr) return {};
-  const double fastest = linear.highest_frequency();
 
   // The force is too fast for the step if h²Ω² enlarges it, and not just its noise.
   const double signal = largest_of(force);
   if (signal == 0) return {};
   Vector& acceleration = force;
   hamiltonian->solve_mass(acceleration);
-  const double stiffness = h * h * fastest * fastest;
+  const double stiffness = h * h * highest_frequency * highest_frequency;
   const double gain =
       h * h * largest_of(apply_frequencies(*hamiltonian, acceleration)) / largest_of(acceleration);
   if (gain <= 1 + 16 * stiffness * noise / signal) return {};
 
   // A power of 16, so that the operator's factorisation serves again when a load changes.
-  const double least_shift = std::max(1e-6 * fastest, 1e-4 / std::abs(h));
+  const double least_shift = std::max(1e-6 * highest_frequency, 1e-4 / std::abs(h));
   const double shift = std::pow(16, std::ceil(std::log2(least_shift) / 4));
   try {
     bool factorized = false;

@@ -1,4 +1,4 @@
-#include "odeint/probe.hpp"
+#include "odeint/probing/probing.hpp"
 
 #include <numeric>
 #include <utility>
@@ -12,8 +12,8 @@ namespace sympex::detail {
 namespace {
 
 constexpr std::size_t largest_dense_size = 2 * 1024;  // Up to here any pattern is affordable.
-constexpr std::size_t most_groups = 512;
-constexpr std::size_t most_entries_a_row = 200;
+constexpr std::size_t most_groups = 512;              // Each costs an evaluation at every level.
+constexpr std::size_t most_entries_a_row = 200;       // Above any stencil, and still sparse.
 
 constexpr const char* way_out =
     "; pass the stiff linear part to the stepper's constructor, as a 2n × 2n matrix H or as a "

@@ -1,8 +1,7 @@
-#include "odeint/hamiltonian_part.hpp"
+#include "odeint/probing/probing.hpp"
 
 #include <queue>
 #include <tuple>
-#include <utility>
 
 namespace sympex::detail {
 namespace {

@@ -1,18 +1,18 @@
-#include "odeint/neighbourhood.hpp"
-
-#include <exception>
-#include <utility>
+#include "odeint/probing/neighbourhood.hpp"
 
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex::detail {
-namespace {
 
 constexpr double first_step = 0x1p-20;  // Of the state's size.
-constexpr double step_growth = 16;
-constexpr int most_growths = 12;
+constexpr double step_growth = 16;      // A power of 2 adds no rounding.
+constexpr int most_growths = 12;        // Enough to leave a state that is all rounding.
 
-}  // namespace
+Vector value_of(const Derivative& f, ConstView x, double t) {
+  Vector value(x.size());
+  f(x, t, value);
+  return value;
+}
 
 void require_finite_derivative(ConstView dxdt, double t) {
   for (std::size_t i = 0; i < dxdt.size(); ++i) {
@@ -25,19 +25,18 @@ void require_finite_derivative(ConstView dxdt, double t) {
 }
 
 Neighbourhood::Neighbourhood(const Derivative& f, ConstView x, double t)
-    : f_(&f), point_(x.begin(), x.end()), time_(t), value_(x.size()), scales_(largest(x)) {
-  f(x, t, value_);
+    : f_(&f), point_(x.begin(), x.end()), time_(t), value_(value_of(f, x, t)), scales_(largest(x)) {
   require_finite_derivative(value_, t);
   terms_ = largest(value_);
 
   std::array<Vector, 2> slopes;
-  for (const std::size_t half : {q_half, p_half}) {
+  for (const std::size_t half : both_halves) {
     steps_[half] = first_step * (std::isnormal(scales_[half]) ? scales_[half] : 1);
     slopes[half] = slope(half, steps_[half]);
     const PerHalf sizes = largest(slopes[half]);
-    for (const std::size_t rows : {q_half, p_half}) terms_[rows] += sizes[rows] * scales_[half];
+    for (const std::size_t rows : both_halves) terms_[rows] += sizes[rows] * scales_[half];
   }
-  for (const std::size_t half : {q_half, p_half}) lengthen_step(half, std::move(slopes[half]));
+  for (const std::size_t half : both_halves) lengthen_step(half, std::move(slopes[half]));
 }
 
 // A longer step is taken while it changes the slope by no more than rounding does, or by less than
@@ -57,13 +56,13 @@ void Neighbourhood::lengthen_step(std::size_t half, Vector slope_so_far) {
     const PerHalf change = largest(difference(longer, slope_so_far));
     bool rounding = true;
     bool improving = true;
-    for (const std::size_t rows : {q_half, p_half}) {
+    for (const std::size_t rows : both_halves) {
       if (change[rows] <= 1e3 * epsilon * (terms_[rows] / step + sizes[rows])) continue;
       rounding = false;
       improving = improving && change[rows] < last_change[rows];
     }
     if (!improving) {
-      for (const std::size_t rows : {q_half, p_half}) curvature_[rows] += change[rows] * step;
+      for (const std::size_t rows : both_halves) curvature_[rows] += change[rows] * step;
       break;
     }
     step *= step_growth;
@@ -72,7 +71,7 @@ void Neighbourhood::lengthen_step(std::size_t half, Vector slope_so_far) {
     last_change = change;
     if (rounding && step >= full_step) break;
   }
-  for (const std::size_t rows : {q_half, p_half}) terms_[rows] += sizes[rows] * step;
+  for (const std::size_t rows : both_halves) terms_[rows] += sizes[rows] * step;
 }
 
 Vector Neighbourhood::slope(std::size_t half, double step) const {
@@ -81,10 +80,6 @@ Vector Neighbourhood::slope(std::size_t half, double step) const {
   Vector result = central_difference(offset);
   for (double& value : result) value /= step;
   return result;
-}
-
-PerHalf Neighbourhood::noise() const {
-  return {4 * epsilon * terms_[q_half], 4 * epsilon * terms_[p_half]};
 }
 
 Vector Neighbourhood::rough_offset(std::uint64_t seed) const {
@@ -98,9 +93,7 @@ Vector Neighbourhood::rough_offset(std::uint64_t seed) const {
 Vector Neighbourhood::value_at(ConstView offset, double sign) const {
   Vector x = point_;
   for (std::size_t i = 0; i < x.size(); ++i) x[i] += sign * offset[i];
-  Vector result(x.size());
-  (*f_)(x, time_, result);
-  return result;
+  return value_of(*f_, x, time_);
 }
 
 Vector Neighbourhood::central_difference(ConstView offset) const {
@@ -115,9 +108,7 @@ Vector Neighbourhood::slope_of_translation() const {
   const auto value_after = [&](double shift) {
     Vector x = point_;
     for (double& q : View(x).q()) q = std::round(q / unit) * unit + shift;
-    Vector result(x.size());
-    (*f_)(x, time_, result);
-    return result;
+    return value_of(*f_, x, time_);
   };
   Vector result = difference(value_after(step), value_after(-step));
   for (double& value : result) value /= 2 * step;
