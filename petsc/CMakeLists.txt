@@ -3,5 +3,3 @@ pkg_check_modules(sympex_PETSc REQUIRED IMPORTED_TARGET GLOBAL PETSc>=3.18)
 
 sympex_add_library(petsc)
 target_link_libraries(sympex_petsc PUBLIC sympex::krylov PkgConfig::sympex_PETSc MPI::MPI_C)
-# Each rank multiplies by its diagonal block with the serial kernels.
-target_include_directories(sympex_petsc PRIVATE ${PROJECT_SOURCE_DIR}/krylov/src)

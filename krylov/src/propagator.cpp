@@ -4,10 +4,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "control/run_budget.hpp"
-#include "control/spectral_action.hpp"
-#include "control/trajectory.hpp"
-#include "control/verification.hpp"
+#include "control/accuracy/verification.hpp"
+#include "flows/flow_choice.hpp"
+#include "flows/krylov_flow.hpp"
+#include "flows/spectral_action.hpp"
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
@@ -17,13 +17,14 @@
 namespace sympex {
 
 using detail::Budget;
+using detail::Errors;
 using detail::message;
 using detail::Terms;
-using detail::tightening;
-using detail::Trajectory;
 using detail::Verifier;
 
 namespace {
+
+namespace margins = detail::margins;
 
 using Vector = std::vector<double>;
 using Timetable = detail::Readings::Timetable;
@@ -39,7 +40,7 @@ double spread_of_weights(detail::CountedOperator& hamiltonian) {
     ++sums[2];
   }
   hamiltonian.sum(sums);
-  return std::clamp(sums[0] * sums[1] / (sums[2] * sums[2]), 1.0, 1e5);
+  return std::clamp(sums[0] * sums[1] / (sums[2] * sums[2]), 1.0, margins::widest_spread);
 }
 
 Timetable timetable_of(ConstView shares) {
@@ -47,10 +48,6 @@ Timetable timetable_of(ConstView shares) {
   Vector distinct;
   std::unique_copy(shares.begin(), shares.end(), std::back_inserter(distinct));
   return [distinct](std::size_t k) { return k < distinct.size() ? distinct[k] : 1.0; };
-}
-
-double estimate_of(const Trajectory& trajectory) {
-  return trajectory.truncation() + trajectory.standing() + trajectory.rounding();
 }
 
 }  // namespace
@@ -68,18 +65,20 @@ class Propagator::Engine {
       for (const View result : y) at_time_zero(terms, result);
       return take_report(0);
     }
+    const double remaining = run_.remaining();
     const auto compute = [&](const Terms& from, const Budget& budget) {
-      trajectory_.start(t, from, budget, timetable_of(shares));
-      for (std::size_t i = 0; i < shares.size(); ++i) trajectory_.state_at(shares[i], y[i]);
-      return estimate_of(trajectory_);
+      const detail::Request request{t, from, budget, remaining, is_held_, timetable_of(shares)};
+      if (shares.size() == 1) return flows_.apply(request, y[0]).errors();
+      detail::Flow& taker = flows_.start(request);
+      for (std::size_t i = 0; i < shares.size(); ++i) taker.state_at(shares[i], y[i]);
+      return taker.errors();
     };
     if (run_.is_planned()) {
-      compute(terms, run_.take_share(budget_of(options_.tolerance), std::abs(t)));
-      return take_report(run_.added_error(trajectory_));
+      const Budget share = run_.take_share(budget_of(options_.tolerance), std::abs(t));
+      return take_report(run_.added_error(compute(terms, share)));
     }
     return verified(terms, y, [&](const Terms& from, double tolerance) {
-      const double estimate = compute(from, budget_of(tolerance));
-      return Verifier::Outcome{estimate, trajectory_.may_amplify()};
+      return compute(from, budget_of(tolerance));
     });
   }
 
@@ -89,7 +88,7 @@ class Propagator::Engine {
     if (t == 0 && f == MatrixFunction::sign) throw InputError("sign(tH) is not defined for t = 0");
     if (t == 0) return flow(0, {u}, {}, std::array{y});
     return verified({u}, std::array{y}, [&](const Terms& from, double tolerance) {
-      return Verifier::Outcome{spectral_.apply(f, t, from[0], y, tolerance), true};
+      return Errors{spectral_.apply(f, t, from[0], y, tolerance), 0, 0, true};
     });
   }
 
@@ -106,40 +105,38 @@ class Propagator::Engine {
     detail::assign_large(initial_, x);
     Timetable timetable;
     if (times) timetable = [times, end](std::size_t k) { return times(k) / end; };
-    trajectory_.start(end, terms, budget_of(options_.tolerance), timetable);
-    reading_ = Reading{end, timetable};
+    detail::Request request{end, {initial_, load_}, budget_of(options_.tolerance),
+                            0,   is_held_,          timetable};
+    detail::Flow* taker = end == 0 ? nullptr : &flows_.start(request);
+    reading_ = Reading{std::move(request), taker};
   }
 
   KrylovReport state_at(double t, View y) {
     if (!reading_) throw InputError("state_at() needs start() before it");
     require_size(y);
     const kernels::StateSweeps sweeps(y.size());
-    const double share = t == reading_->end ? 1 : t / reading_->end;
+    const double end = reading_->request.t;
+    const double share = t == end ? 1 : t / end;
     if (!(share >= reading_->share && share <= 1)) {
-      throw InputError(message("state_at() takes times in order from 0 to ", reading_->end,
-                               ", but got ", t, " after ", reading_->share * reading_->end));
+      throw InputError(message("state_at() takes times in order from 0 to ", end, ", but got ", t,
+                               " after ", reading_->share * end));
     }
     reading_->share = share;
     if (t == 0) {
       at_time_zero({initial_}, y);
       return take_report(0);
     }
-    trajectory_.state_at(share, y);
-    if (!trajectory_.may_amplify() || options_.dimension != 0) {
-      if (!reading_->has_twin) return take_report(estimate_of(trajectory_));
-    } else if (!reading_->has_twin) {
-      // How growing modes amplify errors shows in a second, looser solution run beside the first.
-      reading_->has_twin = true;
-      const double tolerance = options_.tolerance * tightening;
-      twin_.start(reading_->end, {detail::jittered(initial_, 1), load_}, budget_of(tolerance),
-                  reading_->timetable);
-      trajectory_.start(reading_->end, {initial_, load_}, budget_of(tolerance * tightening),
-                        reading_->timetable);
-      trajectory_.state_at(share, y);
+    reading_->flow->state_at(share, y);
+    if (!reading_->has_twin) {
+      const Errors errors = reading_->flow->errors();
+      if (!errors.may_amplify || options_.dimension != 0) return take_report(errors.total());
+      start_twin();
+      reading_->flow->state_at(share, y);
     }
     other_.resize(y.size());
     twin_.state_at(share, other_);
-    return take_report(std::max(estimate_of(trajectory_), distance(hamiltonian_, y, other_)));
+    return take_report(
+        std::max(reading_->flow->errors().total(), distance(hamiltonian_, y, other_)));
   }
 
   void plan(double duration) {
@@ -147,7 +144,7 @@ class Propagator::Engine {
     strategy_.expect_steps(duration);
   }
 
-  void hold_dimension(bool hold) { trajectory_.hold_dimension(hold); }
+  void hold_dimension(bool hold) { is_held_ = hold; }
 
   void require_size(ConstView vector) const {
     if (vector.size() == hamiltonian_.size()) return;
@@ -156,6 +153,17 @@ class Propagator::Engine {
   }
 
  private:
+  /// How growing modes amplify errors shows in a second, looser solution run beside the first.
+  void start_twin() {
+    reading_->has_twin = true;
+    const double tolerance = options_.tolerance * margins::tightening;
+    const Vector shaken = detail::jittered(initial_, 1);
+    detail::Request& request = reading_->request;
+    twin_.start({request.t, {shaken, load_}, budget_of(tolerance), 0, false, request.timetable});
+    request.budget = budget_of(tolerance * margins::tightening);
+    reading_->flow = &flows_.start(request);
+  }
+
   void check(double t, const Terms& terms, Span<const View> y) {
     reading_.reset();
     if (!std::isfinite(t)) throw InputError(message("the time must be finite, but is ", t));
@@ -177,13 +185,13 @@ class Propagator::Engine {
 
   KrylovReport verified(const Terms& terms, Span<const View> y, const Verifier::Compute& compute) {
     return take_report(options_.dimension != 0
-                           ? compute(terms, options_.tolerance).estimate
+                           ? compute(terms, options_.tolerance).total()
                            : verifier_.run(terms, y, options_.tolerance, compute));
   }
 
   Budget budget_of(double tolerance) const {
-    const double aim = std::min(tolerance, std::max(tolerance / spread_, 1e-13));
-    return {aim / 2, aim / 4};
+    const double aim = std::min(tolerance, std::max(tolerance / spread_, margins::finest_aim));
+    return {aim * margins::truncation_share, aim * margins::faint_share};
   }
 
   KrylovReport take_report(double estimate) {
@@ -196,16 +204,18 @@ class Propagator::Engine {
   KrylovOptions options_;
   detail::CountedOperator hamiltonian_;
   double spread_ = spread_of_weights(hamiltonian_);
-  detail::Strategy strategy_{hamiltonian_, options_};
-  Trajectory trajectory_{hamiltonian_, strategy_, options_};
-  Trajectory twin_{hamiltonian_, strategy_, options_};
-  detail::SpectralAction spectral_{hamiltonian_, strategy_, options_};
+  detail::Strategy strategy_{facts_of(hamiltonian_), options_};
+  detail::FlowContext context_{hamiltonian_, strategy_, options_};
+  detail::FlowChoice flows_{context_};
+  detail::KrylovFlow twin_{context_};
+  detail::SpectralAction spectral_{context_};
   Verifier verifier_{hamiltonian_};
   detail::RunBudget run_;
+  bool is_held_ = false;
 
   struct Reading {
-    double end;
-    Timetable timetable;
+    detail::Request request;
+    detail::Flow* flow;
     double share = 0;
     bool has_twin = false;
   };

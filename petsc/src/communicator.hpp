@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "handle.hpp"
-#include "kernels/noise.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
+#include "sympex/krylov/detail/noise.hpp"
 
 namespace sympex::petsc {
 

@@ -2,7 +2,6 @@
 #include <array>
 
 #include "ksp_solver.hpp"
-#include "operators/pencil_solver.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/petsc/operator.hpp"
 

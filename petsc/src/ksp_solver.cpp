@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "operators/checks.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 

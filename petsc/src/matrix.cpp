@@ -59,8 +59,8 @@ Matrix::Matrix(Mat matrix, std::string_view name, std::vector<double> row_sums)
   double work = entries;
   if (is_aij(get())) {
     split_rows(std::move(row_sums));
-    entries = static_cast<double>(block_->matrix().values.size() + couplings_.size());
-    work = block_->cost() + 3 * static_cast<double>(couplings_.size());
+    entries = static_cast<double>(block_->matrix->values.size() + couplings_.size());
+    work = block_->cost + 3 * static_cast<double>(couplings_.size());
   }
   entry_count_ = ranks_.total(entries);
   cost_ = ranks_.largest(work) + 3 * ranks_.latency();

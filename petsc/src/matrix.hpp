@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "communicator.hpp"
-#include "kernels/matrix_product.hpp"
+#include "sympex/krylov/detail/operator_parts.hpp"
 
 namespace sympex::petsc {
 
@@ -17,7 +17,7 @@ namespace sympex::petsc {
 class Matrix {
  public:
   /// Throws InputError on all ranks, using `name`, unless the matrix is assembled, square and
-  /// finite, and each rank has a row. `row_sums` is as for kernels::MatrixProduct.
+  /// finite, and each rank has a row. `row_sums` is as for make_second_order_operator().
   Matrix(Mat matrix, std::string_view name, std::vector<double> row_sums = {});
 
   /// In AIJ form if has_entries().
@@ -44,7 +44,7 @@ class Matrix {
   template <class Visitor>
   void for_each(Visitor&& visit) const {
     if (!block_) return;
-    block_->matrix().for_each([&](std::size_t row, std::size_t column, double value) {
+    block_->matrix->for_each([&](std::size_t row, std::size_t column, double value) {
       visit(row, row == column, value);
     });
     for (const Triplet& entry : couplings_) {
@@ -61,8 +61,8 @@ class Matrix {
   std::size_t rows_ = 0;
   Handle<Vec> x_, y_;
 
-  std::optional<kernels::MatrixProduct> block_;  // The columns that this rank owns.
-  std::vector<Triplet> couplings_;               // The others, by their place in ghosts_.
+  std::optional<detail::LocalProduct> block_;  // The columns that this rank owns.
+  std::vector<Triplet> couplings_;             // The others, by their place in ghosts_.
   bool by_differences_;
   Handle<Vec> ghosts_;
   Handle<VecScatter> exchange_;

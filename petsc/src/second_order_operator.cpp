@@ -2,7 +2,6 @@
 #include <array>
 
 #include "ksp_solver.hpp"
-#include "operators/checks.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/petsc/operator.hpp"
 

@@ -6,7 +6,8 @@
 
 #include "operators/pencil_solver.hpp"
 #include "operators/stored_stiffness.hpp"
-#include "sympex/krylov/operator.hpp"
+#include "sympex/krylov/detail/operator_parts.hpp"
+#include "sympex/krylov/errors.hpp"
 #include "sympex/krylov/options.hpp"
 
 namespace sympex::detail {
@@ -46,6 +47,17 @@ class CountedOperator {
   void solve(const Solver& solver, Span<const View> vectors, double accuracy) {
     ++report.solves;
     solver.solve(vectors, accuracy);
+  }
+
+  /// As Operator::solver(), but throws InputError if there is none.
+  SolverPtr solver(double shift) {
+    bool computed = false;
+    SolverPtr found = hamiltonian_->solver(shift, &computed);
+    if (!found) {
+      throw InputError("this operator offers no solves, which only lanczos and arnoldi do without");
+    }
+    if (computed) ++report.factorizations;
+    return found;
   }
 
   void sum(View values) {

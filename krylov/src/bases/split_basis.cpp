@@ -6,7 +6,9 @@
 namespace sympex::detail {
 
 SplitBasis::SplitBasis(CountedOperator& hamiltonian, Memory& memory)
-    : hamiltonian_(hamiltonian), parts_(*hamiltonian.second_order()), memory_(memory) {}
+    : hamiltonian_(hamiltonian), parts_(*hamiltonian.second_order()), memory_(memory) {
+  projection_.is_split = true;
+}
 
 void SplitBasis::start_block(const Terms& terms, const Recipe& recipe) {
   recipe_ = recipe;

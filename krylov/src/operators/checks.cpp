@@ -4,9 +4,9 @@
 #include <array>
 #include <cmath>
 
-#include "kernels/noise.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/detail/noise.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
 #include "sympex/krylov/errors.hpp"
 

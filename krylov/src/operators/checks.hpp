@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "sympex/krylov/operator.hpp"
+#include "sympex/krylov/detail/operator_parts.hpp"
 
 namespace sympex::detail {
 
@@ -20,7 +20,5 @@ std::optional<Triplet> symmetrize(SparseMatrix& matrix);
 /// Throws NumericalError if the matrix A behind the solver is singular to working precision.
 /// The test is on diag(left) A diag(right), whose norm is about `norm`, so units do not matter.
 void require_regular(const Solver& solver, ConstView left, ConstView right, double norm);
-
-[[noreturn]] void throw_singular();
 
 }  // namespace sympex::detail

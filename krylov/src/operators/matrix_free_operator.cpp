@@ -1,9 +1,9 @@
 #include <cmath>
 
-#include "kernels/noise.hpp"
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/detail/noise.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex {

@@ -4,9 +4,11 @@
 #include <array>
 #include <cmath>
 
-#include "kernels/noise.hpp"
+#include "kernels/matrix_product.hpp"
 #include "operators/pencil_solver.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
+#include "sympex/krylov/detail/noise.hpp"
+#include "sympex/krylov/detail/operator_parts.hpp"
 
 namespace sympex {
 
@@ -105,6 +107,13 @@ void detail::PencilSolver::solve(Span<const View> vectors, double accuracy) cons
       kernels::copy(scratch_, x.p());
     }
   }
+}
+
+detail::LocalProduct::LocalProduct(SparseMatrix entries, std::vector<double> row_sums) {
+  auto product = std::make_shared<kernels::MatrixProduct>(std::move(entries), std::move(row_sums));
+  apply = [product](ConstView x, View y) { product->apply(x, y); };
+  matrix = {product, &product->matrix()};
+  cost = product->cost();
 }
 
 double detail::spectral_radius(const Operator& hamiltonian) {

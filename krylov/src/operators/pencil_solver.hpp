@@ -26,7 +26,4 @@ class PencilSolver : public Solver {
   mutable std::vector<double> scratch_;
 };
 
-/// The largest modulus of an eigenvalue: the operator's own bound, or else an estimate.
-double spectral_radius(const Operator& hamiltonian);
-
 }  // namespace sympex::detail

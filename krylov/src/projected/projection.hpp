@@ -41,6 +41,9 @@ struct Projection {
   ProjectedMatrix matrix;
   bool in_pairs = true;
 
+  /// The pairs are ([0; Mz], [z; 0]) with M-orthonormal z, so `gram` is not needed.
+  bool is_split = false;
+
   /// The energy has one sign on the span of the w, so T is symmetric.
   bool is_symmetric = true;
 
@@ -48,7 +51,7 @@ struct Projection {
   std::array<Coordinates, term_count> start;
 
   /// Weighted inner products of the basis's columns, in the order in which Coordinates stores them.
-  /// Empty if the first column of Coordinates alone gives that norm.
+  /// Empty if the basis is orthonormal or split: the first column of Coordinates gives that norm.
   Eigen::MatrixXd gram;
 
   /// For an orthogonal basis, the energy's quadratic form if it is definite there.

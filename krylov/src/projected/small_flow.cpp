@@ -63,7 +63,7 @@ std::unique_ptr<SmallFlow> make_small_flow(const Projection& projection, Index s
   const double radians = std::abs(t) * span * projection.frequency_bound(size);
   if (radians <= 3) return std::make_unique<SeriesFlow>(projection, size, t);
   if (projection.in_pairs && projection.is_symmetric) {
-    return std::make_unique<ModalFlow>(projection, size, t, span);
+    return std::make_unique<DiagonalizedFlow>(projection, size, t, span);
   }
   return std::make_unique<DenseFlow>(projection, size, t);
 }

@@ -18,6 +18,24 @@ class SmallFlow {
 
   /// Not finite after an overflow.
   virtual Coordinates at(double s) = 0;
+
+  /// Shares of a span at which to compare it with another. Even spacing is what most can afford.
+  virtual std::array<double, 3> samples() const { return {1.0 / 3, 2.0 / 3, 1.0}; }
+
+  /// `difference`, less its part in the fastest modes that it knows: as many of them as together
+  /// hold no more than `amplitude` of c, in the energy norm.
+  virtual Coordinates without_faint_modes(const Coordinates& difference, const Coordinates& /*c*/,
+                                          double /*amplitude*/) const {
+    return difference;
+  }
+
+  /// The share of c(s), in the energy norm, that is known to be faster than `frequency`.
+  virtual double share_above(double /*frequency*/, double /*s*/) { return 0; }
+
+  /// The energy norm of the error in c = at(s) from rounding in the entries of T, if it is known.
+  virtual std::optional<double> phase_noise(const Coordinates& /*c*/, double /*s*/) const {
+    return {};
+  }
 };
 
 /// The cheapest of the flows below that suits s up to `span`.
@@ -54,22 +72,16 @@ class SeriesFlow : public SmallFlow {
 };
 
 /// By the eigenvectors of a symmetric T: any s costs the same, and energy is conserved to rounding.
-class ModalFlow : public SmallFlow {
+class DiagonalizedFlow : public SmallFlow {
  public:
-  ModalFlow(const Projection& projection, Index size, double t, double span);
+  DiagonalizedFlow(const Projection& projection, Index size, double t, double span);
 
   Coordinates at(double s) override;
-
-  /// `difference`, less its part in the fastest modes: as many of them as together hold no more
-  /// than `amplitude` of c, in the energy norm.
+  std::array<double, 3> samples() const override { return {0.61, 0.83, 1.0}; }
   Coordinates without_faint_modes(const Coordinates& difference, const Coordinates& c,
-                                  double amplitude) const;
-
-  /// The energy norm of the part of c that is faster than `frequency`.
-  double amplitude_above(const Coordinates& c, double frequency) const;
-
-  /// The energy norm of the error in c(s) from rounding in the entries of T.
-  double phase_noise(const Coordinates& c, double s) const;
+                                  double amplitude) const override;
+  double share_above(double frequency, double s) override;
+  std::optional<double> phase_noise(const Coordinates& c, double s) const override;
 
  private:
   Eigen::ArrayXd energies(const Coordinates& c) const;

@@ -1,4 +1,4 @@
-#include "control/frequency_content.hpp"
+#include "control/choice/frequency_content.hpp"
 
 #include <array>
 #include <cmath>

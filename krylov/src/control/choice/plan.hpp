@@ -1,14 +1,30 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
 #include "bases/split_basis.hpp"
+#include "control/choice/frequency_content.hpp"
 
 namespace sympex::detail {
 
 /// Which class builds the basis.
 enum class Family { split, heks, pairs, orthogonal };
+
+/// All that the choice knows of an operator. What takes work to find out is asked only if needed.
+struct Facts {
+  std::size_t size = 0;  ///< Of a state, over all ranks.
+  double spectral_radius = 0;
+  double product_cost = 0;
+  bool is_second_order = false;
+  bool can_regenerate = false;  ///< K is a stored matrix, and M is diagonal.
+  std::size_t ranks = 1;
+  std::function<SolveCost(double budget)> solve_cost{};
+  std::function<SolverPtr(double shift)> solver{};
+};
+
+Facts facts_of(CountedOperator& hamiltonian);
 
 /// What a basis is wanted for.
 struct Task {
@@ -19,7 +35,8 @@ struct Task {
   std::size_t halves = 2;      ///< Their halves that are not zero.
   double outputs = 1;          ///< About how many results will be read.
   bool knows_outputs = false;  ///< Their times are known in advance.
-  ConstView start{};           ///< The first start vector.
+  /// Those of the first start vector. Asking takes a product.
+  std::function<FrequencyContent()> frequencies = [] { return FrequencyContent{}; };
 };
 
 struct Plan {
@@ -29,6 +46,14 @@ struct Plan {
   std::size_t limit = 0;  ///< Columns.
   bool is_fallback = false;
   std::size_t outputs_at_once = 1;  ///< For a basis that is regenerated, all that it serves.
+
+  /// One basis serves all terms; else each needs its own.
+  bool takes_all_terms() const { return family == Family::split; }
+  bool can_break_down() const { return family == Family::heks || family == Family::pairs; }
+  bool loses_orthogonality() const { return family == Family::heks && !recipe.reorthogonalize; }
+
+  /// While it is short. HEKS gains only at every second step.
+  bool gains_each_step() const { return family == Family::split && recipe.poles == Poles::shifted; }
 };
 
 /// Holds one basis, and keeps its memory for as long as the family stays the same.

@@ -34,7 +34,7 @@ Stumpff stumpff(double x) {
 
 }  // namespace
 
-ModalFlow::ModalFlow(const Projection& projection, Index size, double t, double span)
+DiagonalizedFlow::DiagonalizedFlow(const Projection& projection, Index size, double t, double span)
     : modes_(symmetric_modes(projection.matrix.dense(size), 1 / (t * t * span * span))),
       diagonal_(projection.matrix.dense(size).diagonal().cwiseAbs()),
       t_(t) {
@@ -44,7 +44,7 @@ ModalFlow::ModalFlow(const Projection& projection, Index size, double t, double 
   }
 }
 
-Coordinates ModalFlow::at(double s) {
+Coordinates DiagonalizedFlow::at(double s) {
   const double time = t_ * s;
   Coordinates modal = Coordinates::Zero(modes_.values.size(), 2);
   for (Index i = 0; i < modal.rows(); ++i) {
@@ -62,14 +62,14 @@ Coordinates ModalFlow::at(double s) {
   return modes_.vectors.lazyProduct(modal);
 }
 
-Eigen::ArrayXd ModalFlow::energies(const Coordinates& c) const {
+Eigen::ArrayXd DiagonalizedFlow::energies(const Coordinates& c) const {
   const Coordinates modal = modes_.vectors.transpose().lazyProduct(c);
   return modes_.values.array().abs() * modal.col(0).array().square() +
          modal.col(1).array().square();
 }
 
-Coordinates ModalFlow::without_faint_modes(const Coordinates& difference, const Coordinates& c,
-                                           double amplitude) const {
+Coordinates DiagonalizedFlow::without_faint_modes(const Coordinates& difference,
+                                                  const Coordinates& c, double amplitude) const {
   const Eigen::ArrayXd energy = energies(c);
   double room = amplitude * amplitude;
   Index kept = energy.size();
@@ -79,11 +79,13 @@ Coordinates ModalFlow::without_faint_modes(const Coordinates& difference, const 
   return slow.lazyProduct(modal);
 }
 
-double ModalFlow::amplitude_above(const Coordinates& c, double frequency) const {
-  return std::sqrt((modes_.values.array() > frequency * frequency).select(energies(c), 0).sum());
+double DiagonalizedFlow::share_above(double frequency, double s) {
+  const Eigen::ArrayXd energy = (modes_.values.array() > 0).select(energies(at(s)), 0);
+  const double above = (modes_.values.array() > frequency * frequency).select(energy, 0).sum();
+  return above > 0 ? std::sqrt(above / energy.sum()) : 0;
 }
 
-double ModalFlow::phase_noise(const Coordinates& c, double s) const {
+std::optional<double> DiagonalizedFlow::phase_noise(const Coordinates& c, double s) const {
   // An eigenvalue moves by the rounding of those entries on which its eigenvector has weight.
   const Eigen::ArrayXd moved = epsilon * (modes_.vectors.cwiseAbs2().transpose() * diagonal_);
   const double time = std::abs(t_ * s);

@@ -1,4 +1,4 @@
-#include "control/spectral_action.hpp"
+#include "flows/spectral_action.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,6 +10,14 @@
 
 namespace sympex::detail {
 namespace {
+
+constexpr std::size_t most_cos_steps = 4096;  // their errors grow like the square of this
+constexpr double slowest_shrinking = 0.02;    // changes still to come count for at most 50 more
+constexpr double rounding_margin = 50;        // a change this near to rounding says nothing
+// How much sign(H)u may depend on eigenvalues on the axis: in an invariant subspace, and in a basis
+// long enough that they are no longer its own.
+constexpr double exact_ambiguity = 1e-6, settled_ambiguity = 0.01;
+constexpr std::size_t settled_dimension = 40;
 
 /// f(tHₘ)c₀ for the leading part of a projection; `undecided` as in sign_times().
 Coordinates evaluate(MatrixFunction f, double t, const Projection& projection, Index size,
@@ -55,7 +63,7 @@ double cos_residual(const Projection& projection, const Coordinates& c, double t
 }  // namespace
 
 double SpectralAction::apply(MatrixFunction f, double t, ConstView u, View y, double tolerance) {
-  const double size = hamiltonian_.total(kernels::sum_of_magnitudes(u));
+  const double size = hamiltonian.total(kernels::sum_of_magnitudes(u));
   if (!std::isfinite(size)) require_finite(u, "the vector");
   if (size == 0) {
     kernels::copy(u, y);
@@ -66,8 +74,9 @@ double SpectralAction::apply(MatrixFunction f, double t, ConstView u, View y, do
   kernels::update(scaled, 0, {{1 / unit, u}});
 
   double estimate = in_one_basis(f, t, scaled, y, tolerance);
-  const bool may_divide = f == MatrixFunction::cos && options_.substeps && options_.dimension == 0;
-  for (std::size_t steps = 4; may_divide && std::isinf(estimate) && steps <= 4096; steps *= 4) {
+  const bool may_divide = f == MatrixFunction::cos && options.substeps && options.dimension == 0;
+  for (std::size_t steps = 4; may_divide && std::isinf(estimate) && steps <= most_cos_steps;
+       steps *= 4) {
     estimate = cos_in_steps(t, steps, scaled, y, tolerance);
   }
   if (std::isinf(estimate)) {
@@ -78,7 +87,7 @@ double SpectralAction::apply(MatrixFunction f, double t, ConstView u, View y, do
             : "cos(tH)u does not converge, or grows until it overflows; shorten the time");
   }
   kernels::update(y, unit, {});
-  if (!std::isfinite(hamiltonian_.total(kernels::sum_of_magnitudes(y)))) {
+  if (!std::isfinite(hamiltonian.total(kernels::sum_of_magnitudes(y)))) {
     throw NumericalError(message(name_of(f), "(tH)u grows until it overflows; shorten the time"));
   }
   return estimate;
@@ -92,7 +101,7 @@ double SpectralAction::cos_in_steps(double t, std::size_t steps, ConstView u, Vi
   std::vector<double> now(u.begin(), u.end());
   double largest = 0;
   for (std::size_t k = 0; k < steps; ++k) {
-    const double size = hamiltonian_.total(kernels::sum_of_magnitudes(now));
+    const double size = hamiltonian.total(kernels::sum_of_magnitudes(now));
     if (!(size < 1e120)) throw NumericalError("cos(tH)u grows too large; shorten the time");
     largest = std::max(largest, in_one_basis(MatrixFunction::cos, t / count, now, y,
                                              std::max(tolerance / (count * count), 1e-14)));
@@ -107,12 +116,12 @@ double SpectralAction::cos_in_steps(double t, std::size_t steps, ConstView u, Vi
 double SpectralAction::in_one_basis(MatrixFunction f, double t, ConstView u, View y,
                                     double tolerance) {
   const Task task{f == MatrixFunction::cos ? Task::Kind::cos : Task::Kind::sign, std::abs(t)};
-  std::optional<Plan> plan = strategy_.choose(task);
+  std::optional<Plan> plan = strategy.choose(task);
   while (plan) {
     try {
       return with_plan(*plan, f, t, u, y, tolerance);
     } catch (const Breakdown& breakdown) {
-      plan = strategy_.recover(*plan, task, breakdown.what());
+      plan = strategy.recover(*plan, task, breakdown.what());
     }
   }
   return infinity;
@@ -120,8 +129,8 @@ double SpectralAction::in_one_basis(MatrixFunction f, double t, ConstView u, Vie
 
 double SpectralAction::with_plan(const Plan& plan, MatrixFunction f, double t, ConstView u, View y,
                                  double tolerance) {
-  const bool is_fixed = options_.dimension != 0;
-  Basis& basis = slot_.start(hamiltonian_, plan, {u});
+  const bool is_fixed = options.dimension != 0;
+  Basis& basis = slot_.start(hamiltonian, plan, {u});
   grow_to(basis, is_fixed ? plan.limit : 8, plan.limit);
   Coordinates earlier;
   double earlier_change = infinity;
@@ -133,16 +142,17 @@ double SpectralAction::with_plan(const Plan& plan, MatrixFunction f, double t, C
     const double change = earlier.size() != 0 ? distance(projection, c, earlier) : infinity;
 
     // Where changes shrink slowly, all those still to come add up to more than the last.
-    double estimate = change / std::max(0.02, 1 - std::sqrt(change / earlier_change));
+    double estimate = change / std::max(slowest_shrinking, 1 - std::sqrt(change / earlier_change));
     if (f == MatrixFunction::cos) estimate = std::max(estimate, cos_residual(projection, c, t));
     if (basis.is_invariant()) estimate = c.allFinite() ? 0 : infinity;
     const double rounding =
         projection.defect_for(c) * projection.norm_without_cancellation(c) / projection.norms(c)[1];
-    const bool has_settled = estimate <= tolerance + 50 * rounding;
+    const bool has_settled = estimate <= tolerance + rounding_margin * rounding;
     if (f == MatrixFunction::sign && (has_settled || is_fixed)) {
       const double ambiguity = distance(projection, c, evaluate(f, t, projection, c.rows(), -1));
-      if (has_settled &&
-          (basis.is_invariant() ? ambiguity > 1e-6 : ambiguity > 0.01 && basis.dimension() > 40)) {
+      if (has_settled && (basis.is_invariant() ? ambiguity > exact_ambiguity
+                                               : ambiguity > settled_ambiguity &&
+                                                     basis.dimension() > settled_dimension)) {
         // An indefinite J-orthogonal basis can have such eigenvalues where H has none.
         if (!basis.is_invariant() && !projection.is_symmetric && projection.in_pairs && !is_fixed)
           throw Breakdown("the projection has imaginary eigenvalues");
@@ -151,18 +161,18 @@ double SpectralAction::with_plan(const Plan& plan, MatrixFunction f, double t, C
       estimate = std::max(estimate, ambiguity);
     }
 
-    if (is_fixed ? c.allFinite() : estimate <= tolerance + 50 * rounding) {
-      if (!is_fixed && rounding > std::max(tolerance / 50, 1e-14) &&
-          plan.family != Family::orthogonal) {
+    if (is_fixed ? c.allFinite() : estimate <= tolerance + rounding_margin * rounding) {
+      if (!is_fixed && rounding > std::max(tolerance / rounding_margin, 1e-14) &&
+          plan.can_break_down()) {
         throw Breakdown("the J-orthogonal basis is too ill conditioned for the tolerance");
       }
       basis.combine(c, y);
-      count_basis(hamiltonian_.report, plan, basis);
+      count_basis(hamiltonian.report, plan, basis);
       return std::min(1.0, estimate + rounding);
     }
     if (!grow_to(basis, basis.dimension() + std::max<std::size_t>(4, basis.dimension() / 16 * 4),
                  plan.limit)) {
-      if (plan.family == Family::orthogonal) return infinity;
+      if (!plan.can_break_down()) return infinity;
       throw Breakdown("the J-orthogonal basis does not converge");
     }
     earlier = c;

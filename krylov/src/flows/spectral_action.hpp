@@ -2,15 +2,14 @@
 
 #include <vector>
 
-#include "control/strategy.hpp"
+#include "flows/flow.hpp"
 
 namespace sympex::detail {
 
 /// cos(tH)u and sign(tH)u, which unlike exp and φ are not flows of a real differential equation.
-class SpectralAction {
+class SpectralAction : FlowContext {
  public:
-  SpectralAction(CountedOperator& hamiltonian, Strategy& strategy, const KrylovOptions& options)
-      : hamiltonian_(hamiltonian), strategy_(strategy), options_(options) {}
+  explicit SpectralAction(const FlowContext& context) : FlowContext(context) {}
 
   /// y = f(tH)u for t ≠ 0. Returns the estimated relative error.
   double apply(MatrixFunction f, double t, ConstView u, View y, double tolerance);
@@ -22,9 +21,6 @@ class SpectralAction {
                    double tolerance);
   double cos_in_steps(double t, std::size_t steps, ConstView u, View y, double tolerance);
 
-  CountedOperator& hamiltonian_;
-  Strategy& strategy_;
-  const KrylovOptions& options_;
   BasisSlot slot_;
 };
 

@@ -2,7 +2,8 @@
 
 #include <memory>
 
-#include "control/plan.hpp"
+#include "control/accuracy/margins.hpp"
+#include "control/choice/plan.hpp"
 #include "projected/small_flow.hpp"
 
 namespace sympex::detail {

@@ -1,11 +1,8 @@
 #pragma once
 
-#include "control/error_meter.hpp"
+#include "control/accuracy/error_meter.hpp"
 
 namespace sympex::detail {
-
-/// The least share of a goal's span that is worth a sub-step.
-constexpr double shortest_share = 1e-7;
 
 /// For bases from products: the error is at most the integral of the residual. Unlike a comparison
 /// of two approximations, this is not fooled where both have stalled on a stiff problem.

@@ -1,9 +1,9 @@
-#include "control/convergence.hpp"
+#include "control/accuracy/convergence.hpp"
 
 #include <cmath>
 #include <utility>
 
-#include "control/error_tests.hpp"
+#include "control/accuracy/error_tests.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 /// An invariant subspace is exact for as long as its numbers stay in range.
 Reach reach_exactly(const Projection& projection, const Goal& goal, const ErrorMeter& meter) {
   Reach reach{make_small_flow(projection, projection.size(), goal.t, goal.span)};
-  for (double s = goal.span; s > shortest_share * goal.span; s /= 2) {
+  for (double s = goal.span; s > margins::shortest_share * goal.span; s /= 2) {
     const Coordinates c = reach.flow->at(s);
     const Norms norms = projection.norms(c);
     const Norms scale = meter.scale(norms, norms, s);
@@ -99,9 +99,10 @@ class Convergence {
       Reach reach = test.at(*fine, *coarse, goal_.span);
       if (reach.span == 0 && is_full()) reach = test.longest(*fine, *coarse);
       const double distance = reach.error + reach.standing;
-      const bool polishes = goal_.polish && basis_.dimension() < 20 * basis_.stride() &&
-                            distance > meter.target(goal_.span) / 30 + reach.rounding &&
-                            distance < last_distance / 1.5;
+      const bool polishes =
+          goal_.polish && basis_.dimension() < margins::polish_steps * basis_.stride() &&
+          distance > meter.target(goal_.span) / margins::polish_depth + reach.rounding &&
+          distance < last_distance / margins::polish_gain;
       last_distance = distance;
       if ((reach.span > 0 && !polishes) || is_full()) {
         reach.flow = std::move(fine);
@@ -114,14 +115,15 @@ class Convergence {
     return exactly();
   }
 
-  /// The columns between two approximations that are compared. HEKS gains only at every
-  /// second step; a small shifted basis nearly always does, which is enough for one step of many.
+  /// The columns between two approximations that are compared. One step is enough only for one
+  /// action of many.
   std::size_t lag() const {
     const std::size_t steps = basis_.dimension() / basis_.stride();
-    const bool gains_each_step =
-        plan_.recipe.poles == Poles::shifted && plan_.family == Family::split && steps <= 12;
-    if (gains_each_step && !goal_.polish) return basis_.stride();
-    return basis_.stride() * (steps > 256 ? steps / 2 : std::max<std::size_t>(2, steps / 14));
+    if (steps > margins::long_basis_steps) return basis_.stride() * (steps / 2);
+    const bool is_enough =
+        plan_.gains_each_step() && steps <= margins::short_basis_steps && !goal_.polish;
+    return basis_.stride() *
+           std::max<std::size_t>(is_enough ? 1 : 2, steps / margins::steps_per_lag);
   }
 
   std::unique_ptr<SmallFlow> smaller_flow(const Projection& projection) const {
@@ -131,11 +133,8 @@ class Convergence {
   }
 
   bool holds_stiff_modes(const Reach& reach) const {
-    const auto* modal = dynamic_cast<const ModalFlow*>(reach.flow.get());
-    if (modal == nullptr || reach.span == 0) return false;
-    const Coordinates c = reach.flow->at(reach.span);
-    return modal->amplitude_above(c, 8 * plan_.recipe.shift) >
-           goal_.allowance * modal->amplitude_above(c, 0);
+    const double stiff = margins::stiff_over_shift * plan_.recipe.shift;
+    return reach.span > 0 && reach.flow->share_above(stiff, reach.span) > goal_.allowance;
   }
 
   Reach exactly() {

@@ -1,10 +1,10 @@
-#include "control/trajectory.hpp"
+#include "flows/krylov_flow.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-#include "control/storage.hpp"
+#include "control/choice/storage.hpp"
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
@@ -17,23 +17,51 @@ bool is_in_range(const Coordinates& c) {
   return c.allFinite() && c.cwiseAbs().maxCoeff() < 1e290;
 }
 
+bool is_like(double time, double other) {
+  return std::abs(time - other) < margins::like_time * other;
+}
+
 }  // namespace
 
-void Trajectory::start(double t, const Terms& terms, const Budget& budget,
-                       Readings::Timetable timetable) {
-  readings_.start(std::move(timetable));
-  t_ = t;
-  budget_ = budget;
+std::unique_ptr<Flow> make_krylov_flow(const FlowContext& context) {
+  return std::make_unique<KrylovFlow>(context);
+}
+
+FlowCost KrylovFlow::cost(const Request& request) {
+  Task task{Task::Kind::flow, std::abs(request.t)};
+  double least = infinity;
+  for (const Precedent& known : precedents_) {
+    if (known.cost > 0 && is_like(known.time, task.time)) least = std::min(least, known.cost);
+  }
+  if (least < infinity) return {least};
+  task.frequencies = [&] { return frequency_content(hamiltonian, request.terms[0]); };
+  return {strategy.predicted_cost(task)};
+}
+
+bool KrylovFlow::apply(const Request& request, View y) {
+  start(request);
+  state_at(1, y);
+  return true;
+}
+
+bool KrylovFlow::start(const Request& request) {
+  const Terms& terms = request.terms;
+  readings_.start(request.timetable);
+  t_ = request.t;
+  budget_ = request.budget;
+  is_held_ = request.is_held;
   for (std::size_t k = 0; k < term_count; ++k) {
     if (!terms[k].empty()) assign_large(storage_[k], terms[k]);
     terms_[k] = terms[k].empty() ? ConstView() : storage_[k];
   }
   unit_ = 1;
-  begin_ = end_ = last_read_ = error_ = standing_ = rounding_ = 0;
-  has_segment_ = may_amplify_ = false;
+  begin_ = end_ = last_read_ = 0;
+  errors_ = {};
+  has_segment_ = false;
+  return true;
 }
 
-void Trajectory::state_at(double s, View y) {
+void KrylovFlow::state_at(double s, View y) {
   while (!has_segment_ || s > end_) {
     if (has_segment_) end_segment();
     wanted_ = s;
@@ -48,18 +76,18 @@ void Trajectory::state_at(double s, View y) {
   if (unit_ == 1) return;
   kernels::update(y, unit_, {});
   const bool is_finite = std::all_of(y.begin(), y.end(), [](double x) { return std::isfinite(x); });
-  if (hamiltonian_.total(is_finite ? 0 : 1) > 0) throw_overflow(s);
+  if (hamiltonian.total(is_finite ? 0 : 1) > 0) throw_overflow(s);
 }
 
 // Drops the terms that are zero, and brings the others near 1 if they are far from it.
-Task Trajectory::prepare_terms() {
+Task KrylovFlow::prepare_terms() {
   std::array<double, 2 * term_count> sizes{};
   for (std::size_t k = 0; k < term_count; ++k) {
     if (terms_[k].empty()) continue;
     sizes[2 * k] = kernels::sum_of_magnitudes(terms_[k].q());
     sizes[2 * k + 1] = kernels::sum_of_magnitudes(terms_[k].p());
   }
-  hamiltonian_.sum(sizes);
+  hamiltonian.sum(sizes);
   const double size = std::accumulate(sizes.begin(), sizes.end(), 0.0);
   if (!std::isfinite(size)) {
     for (const ConstView term : terms_) require_finite(term, "the vector");
@@ -77,14 +105,15 @@ Task Trajectory::prepare_terms() {
     const std::size_t halves = (sizes[2 * k] > 0 ? 1 : 0) + (sizes[2 * k + 1] > 0 ? 1 : 0);
     if (halves == 0) terms_[k] = {};
     if (halves != 0 && is_extreme) kernels::update(storage_[k], factor, {});
-    if (task.halves == 0) task.start = terms_[k];
+    if (task.halves == 0)
+      task.frequencies = [this, k] { return frequency_content(hamiltonian, terms_[k]); };
     task.halves += halves;
     task.terms += halves != 0 ? 1 : 0;
   }
   return task;
 }
 
-void Trajectory::begin_segment() {
+void KrylovFlow::begin_segment() {
   has_segment_ = true;
   piece_count_ = 0;
   is_increment_ = regenerates_ = false;
@@ -94,7 +123,7 @@ void Trajectory::begin_segment() {
   end_ = 1;
   if (task.terms == 0) return;
 
-  Plan plan = strategy_.choose(task);
+  Plan plan = strategy.choose(task);
   for (int attempt = 0; attempt < 12; ++attempt) {
     double span = 0;
     std::string cause;
@@ -107,9 +136,9 @@ void Trajectory::begin_segment() {
     if (span > 0) return accept_segment(plan, task, span);
 
     const bool broke_down = piece_count_ == 0;
-    if (!broke_down && strategy_.learn(plan, task, plan.limit, 0) && options_.substeps) {
-      plan = strategy_.choose(task);
-    } else if (const std::optional<Plan> sturdier = strategy_.recover(plan, task, cause)) {
+    if (!broke_down && strategy.learn(plan, task, plan.limit, 0) && options.substeps) {
+      plan = strategy.choose(task);
+    } else if (const std::optional<Plan> sturdier = strategy.recover(plan, task, cause)) {
       plan = *sturdier;
     } else {
       break;
@@ -118,7 +147,7 @@ void Trajectory::begin_segment() {
   throw_unreachable(plan);
 }
 
-double Trajectory::build_pieces(const Plan& plan, const Task& task) {
+double KrylovFlow::build_pieces(const Plan& plan, const Task& task) {
   piece_count_ = 0;
   end_ = 1;
   if (plan.recipe.regenerate) {
@@ -131,9 +160,9 @@ double Trajectory::build_pieces(const Plan& plan, const Task& task) {
   goal.earliest = std::max(wanted_ - begin_, 1e-9);
   // One basis for x' = Hx + b is cheaper than two, and conserves that system's energy.
   is_increment_ =
-      plan.family != Family::split && task.terms == 2 && !terms_[0].empty() && !terms_[1].empty();
+      !plan.takes_all_terms() && task.terms == 2 && !terms_[0].empty() && !terms_[1].empty();
   try {
-    if (plan.family == Family::split) return build_piece(plan, terms_, goal);
+    if (plan.takes_all_terms()) return build_piece(plan, terms_, goal);
     if (is_increment_) {
       const Terms increment = as_increment(goal);
       return increment[1].empty() ? goal.span : build_piece(plan, increment, goal);
@@ -152,88 +181,91 @@ double Trajectory::build_pieces(const Plan& plan, const Task& task) {
 }
 
 // exp(A)x + φ₁(A)b = x + φ₁(A)(Ax + b).
-Terms Trajectory::as_increment(Goal& goal) {
+Terms KrylovFlow::as_increment(Goal& goal) {
   const ConstView x = terms_[0];
   scratch_.resize(x.size());
   next_state_.resize(x.size());
   const View rate = scratch_;
-  hamiltonian_.apply(x, rate);
-  kernels::multiply(hamiltonian_.metric(), x, next_state_);
+  hamiltonian.apply(x, rate);
+  kernels::multiply(hamiltonian.metric(), x, next_state_);
   std::array<double, 3> sums{kernels::dot(x.q(), rate.p()) - kernels::dot(x.p(), rate.q()),
                              kernels::dot(x, next_state_)};
   kernels::update(rate, t_, {{1, terms_[1]}});
   sums[2] = kernels::sum_of_magnitudes(rate);
-  hamiltonian_.sum(sums);
+  hamiltonian.sum(sums);
   goal.reference = Norms(std::abs(sums[0]), sums[1]).sqrt();
   return {ConstView(), sums[2] > 1e-100 ? rate : View()};
 }
 
-double Trajectory::build_piece(const Plan& plan, const Terms& terms, Goal goal) {
+double KrylovFlow::build_piece(const Plan& plan, const Terms& terms, Goal goal) {
   Piece& piece = pieces_[piece_count_++];
-  Basis& basis = piece.slot.start(hamiltonian_, plan, terms);
-  if (options_.dimension != 0) {
-    piece.reach = take_as_it_is(basis, plan, goal, hamiltonian_.spectral_radius());
+  Basis& basis = piece.slot.start(hamiltonian, plan, terms);
+  if (options.dimension != 0) {
+    piece.reach = take_as_it_is(basis, plan, goal, hamiltonian.spectral_radius());
     return goal.span;
   }
   goal.first_check = precedents_[precedent_].dimension;
-  piece.reach = converge(basis, plan, goal, hamiltonian_.spectral_radius());
+  piece.reach = converge(basis, plan, goal, hamiltonian.spectral_radius());
 
-  const bool has_alternative = plan.family == Family::heks || plan.family == Family::pairs;
-  if (has_alternative && piece.reach.rounding > std::max(goal.allowance / 2, 1e-13) &&
-      basis.project().defect_for(piece.reach.flow->at(piece.reach.span)) > 100 * epsilon) {
+  if (plan.can_break_down() &&
+      piece.reach.rounding > std::max(goal.allowance / 2, margins::finest_aim) &&
+      basis.project().defect_for(piece.reach.flow->at(piece.reach.span)) >
+          margins::ill_conditioned * epsilon) {
     throw Breakdown("the J-orthogonal basis is too ill conditioned for the tolerance");
   }
   const double span = piece.reach.span;
-  // Sub-steps far shorter than an explicit scheme would take mean that the basis has stalled.
   const bool crawls =
-      span < 1e-4 * goal.span && std::abs(t_) * span * hamiltonian_.spectral_radius() < 0.01;
-  return span == goal.span || (options_.substeps && !crawls) ? span : 0;
+      span < margins::crawling_share * goal.span &&
+      std::abs(t_) * span * hamiltonian.spectral_radius() < margins::crawling_radians;
+  return span == goal.span || (options.substeps && !crawls) ? span : 0;
 }
 
-std::size_t Trajectory::find_precedent(const Plan& plan, const Task& task) {
+std::size_t KrylovFlow::find_precedent(const Plan& plan, const Task& task) {
   constexpr std::size_t remembered = 16;
   for (std::size_t i = 0; i < precedents_.size(); ++i) {
     const Precedent& known = precedents_[i];
     if (known.method == plan.method && known.halves == task.halves &&
-        std::abs(known.time - task.time) < task.time / 10)
+        is_like(known.time, task.time))
       return i;
   }
   if (precedents_.size() == remembered) precedents_.erase(precedents_.begin());
-  precedents_.push_back({plan.method, task.time, task.halves, 0});
+  precedents_.push_back({plan.method, task.time, task.halves});
   return precedents_.size() - 1;
 }
 
-void Trajectory::accept_segment(const Plan& plan, const Task& task, double span) {
+void KrylovFlow::accept_segment(const Plan& plan, const Task& task, double span) {
   if (span < end_ - begin_) end_ = begin_ + span;
   std::size_t dimension = 0;
   for (std::size_t i = 0; i < piece_count_; ++i) {
     Basis& basis = pieces_[i].slot.get();
     const Reach& reach = pieces_[i].reach;
-    count_basis(hamiltonian_.report, plan, basis);
-    error_ += reach.error;
-    standing_ = std::max(standing_, reach.standing);
-    rounding_ = std::hypot(rounding_, reach.rounding);
+    count_basis(hamiltonian.report, plan, basis);
+    errors_.truncation += reach.error;
+    errors_.standing = std::max(errors_.standing, reach.standing);
+    errors_.rounding = std::hypot(errors_.rounding, reach.rounding);
     const double harmless_rate = 1 / std::abs(t_);
-    may_amplify_ =
-        may_amplify_ || (plan.family == Family::heks && !plan.recipe.reorthogonalize) ||
-        (hamiltonian_.growth_bound() > harmless_rate && basis.project().may_grow(harmless_rate));
+    errors_.may_amplify =
+        errors_.may_amplify || plan.loses_orthogonality() ||
+        (hamiltonian.growth_bound() > harmless_rate && basis.project().may_grow(harmless_rate));
 
-    // A basis with solves gains little from step to step, so it is always worth trying a smaller
-    // one.
-    const double room = plan.recipe.solver ? 0.5 : 1e-3;
+    const double room =
+        plan.recipe.solver ? margins::room_with_solves : margins::room_with_products;
     const bool had_room = !is_held_ && reach.error < room * budget_.error * span + epsilon;
     dimension = std::max(dimension, basis.dimension());
     precedents_[precedent_].dimension = dimension - (had_room ? basis.stride() : 0);
   }
   regenerates_ = plan.recipe.regenerate;
-  outputs_at_once_ = outputs_at_once(plan, task, dimension, hamiltonian_, options_.max_memory);
-  strategy_.learn(plan, task, dimension, end_ == 1 ? task.time : std::abs(t_) * span);
+  outputs_at_once_ = outputs_at_once(plan, task, dimension, strategy.facts(), options.max_memory);
+  const double reached = end_ == 1 ? task.time : std::abs(t_) * span;
+  precedents_[precedent_].cost =
+      (tuning::basis_call + strategy.cost_of(plan, task, dimension)) * task.time / reached;
+  strategy.learn(plan, task, dimension, reached);
 }
 
 // The later terms are the Taylor coefficients of a forcing polynomial, which moves on with time.
-void Trajectory::end_segment() {
+void KrylovFlow::end_segment() {
   const double span = end_ - begin_;
-  resize_large(next_state_, hamiltonian_.size());
+  resize_large(next_state_, hamiltonian.size());
   evaluate(end_, next_state_);
   storage_[0].swap(next_state_);
   terms_[0] = storage_[0];
@@ -242,7 +274,7 @@ void Trajectory::end_segment() {
     for (std::size_t j = k + 1; j < term_count; ++j) {
       weight *= span / static_cast<double>(j - k);
       if (terms_[j].empty()) continue;
-      storage_[k].resize(hamiltonian_.size());
+      storage_[k].resize(hamiltonian.size());
       kernels::update(storage_[k], terms_[k].empty() ? 0 : 1, {{weight, terms_[j]}});
       terms_[k] = storage_[k];
     }
@@ -250,7 +282,7 @@ void Trajectory::end_segment() {
   begin_ = end_;
 }
 
-void Trajectory::evaluate(double s, View y) {
+void KrylovFlow::evaluate(double s, View y) {
   if (const ConstView known = readings_.find(s); !known.empty()) return kernels::copy(known, y);
   if (piece_count_ == 0) kernels::update(y, 0, {});
   if (piece_count_ > 1) scratch_.resize(y.size());
@@ -264,7 +296,7 @@ void Trajectory::evaluate(double s, View y) {
 }
 
 // One pass over a split basis gives the coming states too, and the start of the next segment.
-void Trajectory::evaluate_ahead(double s, View y) {
+void KrylovFlow::evaluate_ahead(double s, View y) {
   SmallFlow& flow = *pieces_[0].reach.flow;
   std::vector<Coordinates> c{flow.at(s - begin_)};
   if (!is_in_range(c[0])) throw_overflow(s);
@@ -283,19 +315,19 @@ void Trajectory::evaluate_ahead(double s, View y) {
   pieces_[0].slot.get().combine_all(c, states);
 }
 
-void Trajectory::throw_unreachable(const Plan& plan) const {
-  throw NumericalError(message(
-      "the Krylov approximation does not converge to the tolerance ", options_.tolerance,
-      " within ", plan.limit, " columns", options_.substeps ? ", even in short sub-steps" : "",
-      "; ", options_.substeps ? "" : "allow sub-steps, ",
-      options_.method == KrylovMethod::automatic ? "" : "choose the method 'auto', ",
-      "raise max_dimension or max_memory, or loosen the tolerance"));
+void KrylovFlow::throw_unreachable(const Plan& plan) const {
+  throw NumericalError(message("the Krylov approximation does not converge to the tolerance ",
+                               options.tolerance, " within ", plan.limit, " columns",
+                               options.substeps ? ", even in short sub-steps" : "", "; ",
+                               options.substeps ? "" : "allow sub-steps, ",
+                               strategy.is_automatic() ? "" : "choose the method 'auto', ",
+                               "raise max_dimension or max_memory, or loosen the tolerance"));
 }
 
-void Trajectory::throw_overflow(double s) const {
+void KrylovFlow::throw_overflow(double s) const {
   throw NumericalError(message("the solution grows exponentially and overflows within a time of ",
                                std::abs(t_) * s, ": H has eigenvalues with a positive real part",
-                               options_.dimension != 0 ? ", or the dimension is too small" : "",
+                               options.dimension != 0 ? ", or the dimension is too small" : "",
                                "; shorten the time"));
 }
 

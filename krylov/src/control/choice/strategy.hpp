@@ -4,16 +4,17 @@
 #include <set>
 #include <string>
 
-#include "control/cost_model.hpp"
-#include "control/plan.hpp"
+#include "control/choice/cost_model.hpp"
+#include "control/choice/plan.hpp"
 
 namespace sympex::detail {
 
-/// Chooses the basis, its shift and its size limit, and learns from how each one did.
+/// Chooses the basis, its shift and its size limit, and learns from how each one did. It sees
+/// sizes and counts alone, so the same facts and tasks always give the same plans.
 class Strategy {
  public:
-  Strategy(CountedOperator& hamiltonian, const KrylovOptions& options)
-      : hamiltonian_(hamiltonian), options_(options) {}
+  Strategy(Facts facts, const KrylovOptions& options)
+      : facts_(std::move(facts)), options_(options) {}
 
   /// The coming tasks are short steps that cover this time in all, over which a factorisation may
   /// pay. With 0, each task stands alone.
@@ -22,7 +23,19 @@ class Strategy {
     takes_steps_ = duration > 0;
   }
 
+  const Facts& facts() const { return facts_; }
+
+  /// No basis is named. Another flow may be, which has declined the task.
+  bool is_automatic() const {
+    return options_.method == KrylovMethod::automatic ||
+           options_.method > KrylovMethod::extended_arnoldi;
+  }
+
   Plan choose(const Task& task);
+
+  /// The work that the task is expected to take, and the work that a basis took for it.
+  double predicted_cost(const Task& task);
+  double cost_of(const Plan& plan, const Task& task, std::size_t dimension) const;
 
   /// A sturdier plan after a breakdown, if there is one.
   std::optional<Plan> recover(const Plan& failed, const Task& task, const std::string& cause);
@@ -37,12 +50,12 @@ class Strategy {
   Plan plan_for(KrylovMethod method, const Task& task);
   void attach_solver(Plan& plan, const Task& task);
   double shift_for(const Task& task);
-  SolverPtr solver_for(double shift);
   bool can_split(const Task& task) const;
   std::size_t hard_limit(Family family, const Task& task) const;
   std::size_t limit_for(const Plan& plan, const Task& task);
-  CostModel costs(const Task& task) { return {hamiltonian_, can_split(task), task}; }
-  double radians(const Task& task) { return task.time * hamiltonian_.spectral_radius(); }
+  CostModel costs(const Task& task) const {
+    return {facts_, can_split(task), task, solve_cost_ ? solve_cost_->solve : 0};
+  }
 
   /// Logs the message that `text()` gives, the first time that this topic comes up.
   template <class Text>
@@ -50,7 +63,7 @@ class Strategy {
     if (options_.log && said_.insert(topic).second) options_.log(LogLevel::info, text());
   }
 
-  CountedOperator& hamiltonian_;
+  Facts facts_;
   const KrylovOptions& options_;
   std::set<std::string_view> said_;
 

@@ -3,13 +3,11 @@
 #include <functional>
 
 #include "bases/basis.hpp"
+#include "control/accuracy/run_budget.hpp"
 
 /// Where H may amplify errors, no estimate from within a basis can be trusted. A result is then
 /// computed again, tighter and from another rounding of the input, and the two are compared.
 namespace sympex::detail {
-
-/// How much tighter a second computation is made, so that it shows the error of the first.
-constexpr double tightening = 1.0 / 50;
 
 /// The same vector with rounding errors of its own, large enough that no basis drops them.
 std::vector<double> jittered(ConstView x, std::uint64_t seed);
@@ -19,11 +17,7 @@ double distance(CountedOperator& hamiltonian, ConstView y, ConstView other);
 
 class Verifier {
  public:
-  struct Outcome {
-    double estimate;
-    bool may_amplify;
-  };
-  using Compute = std::function<Outcome(const Terms& terms, double tolerance)>;
+  using Compute = std::function<Errors(const Terms& terms, double tolerance)>;
 
   explicit Verifier(CountedOperator& hamiltonian) : hamiltonian_(hamiltonian) {}
 

@@ -1,4 +1,4 @@
-#include "control/plan.hpp"
+#include "control/choice/plan.hpp"
 
 #include "bases/heks.hpp"
 #include "bases/orthogonal_basis.hpp"
@@ -8,6 +8,18 @@
 #include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex::detail {
+
+Facts facts_of(CountedOperator& hamiltonian) {
+  const auto solver = [&hamiltonian](double shift) { return hamiltonian.solver(shift); };
+  return {hamiltonian.global_size(),
+          hamiltonian.spectral_radius(),
+          hamiltonian.product_cost(),
+          hamiltonian.second_order() != nullptr,
+          hamiltonian.stored_stiffness() != nullptr,
+          hamiltonian.get().rank_count(),
+          [&hamiltonian](double budget) { return hamiltonian.get().solve_cost(budget); },
+          solver};
+}
 
 std::unique_ptr<Basis> BasisSlot::make_basis(CountedOperator& hamiltonian) {
   if (family_ == Family::split) {

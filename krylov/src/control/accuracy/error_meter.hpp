@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/convergence.hpp"
+#include "control/accuracy/convergence.hpp"
 
 namespace sympex::detail {
 
@@ -26,8 +26,6 @@ class ErrorMeter {
   double rounding(const SmallFlow& flow, const Coordinates& c, const Norms& scale, double s) const;
 
  private:
-  bool is_split() const { return projection_.in_pairs && projection_.gram.size() == 0; }
-
   const Projection& projection_;
   const Goal& goal_;
   double spectral_radius_;

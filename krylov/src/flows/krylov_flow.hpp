@@ -3,46 +3,25 @@
 #include <array>
 #include <vector>
 
-#include "control/convergence.hpp"
-#include "control/readings.hpp"
-#include "control/strategy.hpp"
+#include "control/accuracy/convergence.hpp"
+#include "flows/flow.hpp"
 
 namespace sympex::detail {
 
-/// What one action may get wrong, relative to its result. See Goal.
-struct Budget {
-  double error = 0;
-  double allowance = 0;
-  double noise_growth = 1;
-  bool polish = true;
-};
-
-/// y(s) = Σₖ sᵏφₖ(s·tH)uₖ for s from 0 to 1, in as few segments as its bases allow.
-class Trajectory {
+/// Projects onto Krylov bases, in as few segments as they allow. It declines nothing.
+class KrylovFlow final : public Flow, FlowContext {
  public:
-  Trajectory(CountedOperator& hamiltonian, Strategy& strategy, const KrylovOptions& options)
-      : hamiltonian_(hamiltonian),
-        strategy_(strategy),
-        options_(options),
-        readings_(hamiltonian.size()) {}
+  explicit KrylovFlow(const FlowContext& context)
+      : FlowContext(context), readings_(hamiltonian.size()) {}
 
-  /// Copies the terms. Throws InputError if one is not finite.
-  void start(double t, const Terms& terms, const Budget& budget,
-             Readings::Timetable timetable = {});
+  /// That of the last request for a like time, or else a prediction.
+  FlowCost cost(const Request& request) override;
 
-  /// For s in ascending order.
-  void state_at(double s, View y);
-
-  /// Keeps bases from getting smaller than the last.
-  void hold_dimension(bool hold) { is_held_ = hold; }
-
-  /// The errors of all segments so far, before any growth.
-  double truncation() const { return error_; }
-  double standing() const { return standing_; }
-  double rounding() const { return rounding_; }
-
-  /// False if errors are known not to be amplified.
-  bool may_amplify() const { return may_amplify_; }
+  /// Copies the terms.
+  bool start(const Request& request) override;
+  void state_at(double s, View y) override;
+  bool apply(const Request& request, View y) override;
+  Errors errors() const override { return errors_; }
 
  private:
   /// The part of a segment's solution that comes from one basis.
@@ -64,10 +43,6 @@ class Trajectory {
   [[noreturn]] void throw_unreachable(const Plan& plan) const;
   [[noreturn]] void throw_overflow(double s) const;
 
-  CountedOperator& hamiltonian_;
-  Strategy& strategy_;
-  const KrylovOptions& options_;
-
   double t_ = 0;
   Budget budget_;
   std::array<std::vector<double>, term_count> storage_;
@@ -87,8 +62,7 @@ class Trajectory {
   bool is_increment_ = false;  // the pieces are to be added to terms_[0]
   std::vector<double> scratch_, next_state_;
 
-  double error_ = 0, standing_ = 0, rounding_ = 0;
-  bool may_amplify_ = false;
+  Errors errors_;
 
   /// A recent basis, as a guess at the size of the next for such a time. A scheme has a few of
   /// them.
@@ -96,11 +70,14 @@ class Trajectory {
     KrylovMethod method;
     double time;
     std::size_t halves;
-    std::size_t dimension;
+    std::size_t dimension = 0;
+    double cost = 0;  ///< For the whole time, at the rate of that basis.
   };
   std::vector<Precedent> precedents_;
   std::size_t precedent_ = 0;  // the one in use
   bool is_held_ = false;
 };
+
+std::unique_ptr<Flow> make_krylov_flow(const FlowContext& context);
 
 }  // namespace sympex::detail

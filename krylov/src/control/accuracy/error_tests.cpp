@@ -1,4 +1,4 @@
-#include "control/error_tests.hpp"
+#include "control/accuracy/error_tests.hpp"
 
 #include <cmath>
 #include <utility>
@@ -9,7 +9,7 @@ Reach ResidualTest::run(bool may_shorten) const {
   auto flow = std::make_unique<SeriesFlow>(projection_, projection_.size(), goal_.t);
   double stride = std::min(flow->stride(), goal_.span);
   Reach reach = march(*flow, stride);
-  while (may_shorten && reach.span == 0 && (stride *= 0.7) > shortest_share * goal_.span) {
+  while (may_shorten && reach.span == 0 && (stride *= 0.7) > margins::shortest_share * goal_.span) {
     reach = march(*flow, stride);
   }
   reach.flow = std::move(flow);
@@ -32,7 +32,7 @@ Reach ResidualTest::march(SeriesFlow& flow, double stride) const {
     error += time * residual(c, time);
     const Norms scale = meter_.scale(norms, largest, s);
     const double relative = ErrorMeter::relative(error, scale);
-    if (relative > 20 * meter_.target(s)) break;
+    if (relative > margins::hopeless_residual * meter_.target(s)) break;
     if (relative > meter_.target(s)) continue;
     reach.span = s;
     reach.error = relative;
@@ -50,7 +50,8 @@ Norms ResidualTest::residual(const Coordinates& c, double time) const {
   Coordinates residual = Coordinates::Zero(projection_.matrix.rows(), c.cols());
   auto entries = residual.bottomRightCorner(ahead, 1);
   entries = matrix.below_times(c.col(0)).cwiseAbs();
-  if (projection_.in_pairs) entries += time / 16 * matrix.below_times(c.col(1)).cwiseAbs();
+  if (projection_.in_pairs)
+    entries += time / margins::slope_weight * matrix.below_times(c.col(1)).cwiseAbs();
   return projection_.norms(residual);
 }
 
@@ -62,23 +63,19 @@ double DifferenceTest::faint_amplitude(const Norms& norms) const {
 
 Coordinates DifferenceTest::part_that_adds_up(const SmallFlow& fine, const Coordinates& c,
                                               const Coordinates& difference) const {
-  const auto* modal = dynamic_cast<const ModalFlow*>(&fine);
-  if (modal == nullptr) return difference;
   const Norms state = projection_.norms(c).max(goal_.reference);
   const double faint = faint_amplitude(state);
   // Near a null space, a mode without energy can still be large.
-  const double size = projection_.norms(c - modal->without_faint_modes(c, c, faint))[1];
+  const double size = projection_.norms(c - fine.without_faint_modes(c, c, faint))[1];
   if (size * state[0] > 2 * faint * state[1]) return difference;
-  return modal->without_faint_modes(difference, c, faint);
+  return fine.without_faint_modes(difference, c, faint);
 }
 
 Reach DifferenceTest::at(SmallFlow& fine, SmallFlow& coarse, double s) const {
-  const bool is_modal = dynamic_cast<const ModalFlow*>(&fine) != nullptr;
   Norms whole = Norms::Zero(), adding_up = Norms::Zero(), largest = Norms::Zero(), norms;
   Coordinates c;
-  // They may agree at one time by chance. Even spacing is what a dense flow can afford.
-  for (const double share :
-       is_modal ? std::array{0.61, 0.83, 1.0} : std::array{1.0 / 3, 2.0 / 3, 1.0}) {
+  // They may agree at one time by chance.
+  for (const double share : fine.samples()) {
     c = fine.at(share * s);
     norms = projection_.norms(c);
     largest = largest.max(norms);
@@ -98,8 +95,9 @@ Reach DifferenceTest::at(SmallFlow& fine, SmallFlow& coarse, double s) const {
   }
   const double noise = 4 * epsilon * static_cast<double>(c.rows());
   // Some of the faint modes' error leaks into the others, where it does not add up either.
-  const double leak = std::min(reach.standing / 2, 50 * meter_.target(s));
-  const double allowed = meter_.target(s) + noise + std::min(reach.rounding, 1e-6);
+  const double leak = std::min(reach.standing / 2, margins::largest_leak * meter_.target(s));
+  const double allowed =
+      meter_.target(s) + noise + std::min(reach.rounding, margins::largest_excused_rounding);
   if (reach.error > allowed && reach.error <= allowed + leak) {
     reach.standing += reach.error - allowed;
     reach.error = allowed;
@@ -112,7 +110,8 @@ Reach DifferenceTest::at(SmallFlow& fine, SmallFlow& coarse, double s) const {
 
 Reach DifferenceTest::longest(SmallFlow& fine, SmallFlow& coarse) const {
   Reach reach;
-  for (double s = goal_.span / 2; reach.span == 0 && s > shortest_share * goal_.span; s /= 2) {
+  for (double s = goal_.span / 2; reach.span == 0 && s > margins::shortest_share * goal_.span;
+       s /= 2) {
     reach = at(fine, coarse, s);
   }
   for (const double factor : {1.41, 1.19}) {

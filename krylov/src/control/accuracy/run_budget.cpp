@@ -1,9 +1,10 @@
-#include "control/run_budget.hpp"
+#include "control/accuracy/run_budget.hpp"
 
-#include <algorithm>
 #include <cmath>
 
+#include "control/accuracy/margins.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/errors.hpp"
 
 namespace sympex::detail {
 
@@ -20,20 +21,19 @@ Budget RunBudget::take_share(Budget whole, double time) {
   const double share = std::min(1.0, time / duration_);
   Budget budget = whole;
   budget.error *= share;
-  // The errors of earlier steps are rough, add up at random, and are not worth resolving.
-  budget.allowance *= runs_ > 1 ? std::sqrt(runs_) : 1 + 3 * std::sqrt(std::min(1.0, progress_));
+  budget.allowance *= runs_ > 1 ? std::sqrt(runs_)
+                                : 1 + margins::faint_growth * std::sqrt(std::min(1.0, progress_));
   budget.noise_growth = std::sqrt(++actions_);
-  budget.polish = runs_ > 1 || share > 0.05;
+  budget.polish = runs_ > 1 || share > margins::long_action;
   progress_ += share;
   return budget;
 }
 
-// Rounding adds up at random.
-double RunBudget::added_error(const Trajectory& action) {
+double RunBudget::added_error(const Errors& action) {
   const double before = standing_ + rounding_;
-  standing_ = std::max(standing_, action.standing());
-  rounding_ = std::hypot(rounding_, action.rounding());
-  return action.truncation() + standing_ + rounding_ - before;
+  standing_ = std::max(standing_, action.standing);
+  rounding_ = std::hypot(rounding_, action.rounding);
+  return action.truncation + standing_ + rounding_ - before;
 }
 
 }  // namespace sympex::detail

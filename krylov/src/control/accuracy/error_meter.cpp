@@ -1,4 +1,4 @@
-#include "control/error_meter.hpp"
+#include "control/accuracy/error_meter.hpp"
 
 #include <cmath>
 
@@ -6,13 +6,13 @@ namespace sympex::detail {
 
 Norms ErrorMeter::scale(const Norms& now, const Norms& largest, double s) const {
   // A solution that passes through zero cannot be asked for relative accuracy there.
-  Norms scale = now.max(largest / 20).max(goal_.reference);
+  Norms scale = now.max(largest / margins::least_scale).max(goal_.reference);
   if (!now.allFinite()) return Norms::Constant(infinity);
   if (scale[0] == 0) return scale;
   const double energy = scale[0];
   scale[0] = std::max(energy, energy_noise(scale) / target(s));
   // The split basis measures displacement alone, which the energy may have yet to bring about.
-  if (is_split()) scale[1] = std::hypot(scale[1], goal_.t * s * energy);
+  if (projection_.is_split) scale[1] = std::hypot(scale[1], goal_.t * s * energy);
   return scale;
 }
 
@@ -22,7 +22,8 @@ double ErrorMeter::relative(const Norms& error, const Norms& scale) {
 }
 
 double ErrorMeter::energy_noise(const Norms& norms) const {
-  return epsilon / 4 * norms[1] * (is_split() ? spectral_radius_ : std::sqrt(spectral_radius_));
+  return epsilon / 4 * norms[1] *
+         (projection_.is_split ? spectral_radius_ : std::sqrt(spectral_radius_));
 }
 
 double ErrorMeter::rounding(const SmallFlow& flow, const Coordinates& c, const Norms& scale,
@@ -31,7 +32,7 @@ double ErrorMeter::rounding(const SmallFlow& flow, const Coordinates& c, const N
   const double time = std::abs(goal_.t * s);
   const Norms norms = projection_.norms(c);
   const Norms whole = norms.max(goal_.reference);
-  const int best = norms[0] > 0 && is_split() ? 0 : 1;
+  const int best = norms[0] > 0 && projection_.is_split ? 0 : 1;
   if (!(norms[best] > 0)) return epsilon;
 
   Coordinates rate = projection_.matrix.times(c.col(0));
@@ -48,9 +49,9 @@ double ErrorMeter::rounding(const SmallFlow& flow, const Coordinates& c, const N
       whole[0], energy_noise(whole) * 4 / (epsilon * spectral_radius_ * std::abs(goal_.t)));
   if (norms[0] > 0 && spectral_radius_ > 0) error += energy_noise(whole) / with_rigid_term;
 
-  if (const auto* modal = dynamic_cast<const ModalFlow*>(&flow)) {
+  if (const std::optional<double> noise = flow.phase_noise(c, s)) {
     const double energy = spectral_radius_ > 0 ? with_rigid_term : whole[0];
-    return error + (energy > 0 ? modal->phase_noise(c, s) / energy : 0.0);
+    return error + (energy > 0 ? *noise / energy : 0.0);
   }
   const bool squares_frequencies = projection_.in_pairs && projection_.is_symmetric;
   double slow_phase = squares_frequencies ? fastest / (8 * typical + 16) : 0;

@@ -1,11 +1,12 @@
-#include "control/verification.hpp"
+#include "control/accuracy/verification.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/noise.hpp"
+#include "control/accuracy/margins.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/krylov/detail/noise.hpp"
 
 namespace sympex::detail {
 
@@ -37,27 +38,29 @@ double Verifier::run(const Terms& given, Span<const View> y, double tolerance,
     terms[k] = inputs_[k];
   }
   double aim = tolerance;
-  auto [estimate, may_amplify] = compute(terms, aim);
-  bool is_doubtful = may_amplify;
-  for (std::uint64_t round = 1; is_doubtful && (round < 3 || aim > 1e-15); ++round) {
+  const Errors first = compute(terms, aim);
+  double estimate = first.total();
+  bool is_doubtful = first.may_amplify;
+  for (std::uint64_t round = 1; is_doubtful && (round < 3 || aim > margins::finest_verification);
+       ++round) {
     std::vector<Vector> earlier;
     for (const View result : y) earlier.emplace_back(result.begin(), result.end());
     std::array<Vector, term_count> shaken;
     for (std::size_t k = 0; k < terms.size(); ++k) {
       terms[k] = shaken[k] = jittered(inputs_[k], round);
     }
-    aim *= tightening;
-    estimate = compute(terms, aim).estimate;
+    aim *= margins::tightening;
+    estimate = compute(terms, aim).total();
     for (std::size_t i = 0; i < y.size(); ++i) {
       estimate = std::max(estimate, distance(hamiltonian_, y[i], earlier[i]));
     }
     is_doubtful = estimate > tolerance;
   }
-  if (estimate <= 4 * tolerance) return estimate;
+  if (estimate <= margins::excused_excess * tolerance) return estimate;
   hamiltonian_.report = {};
   throw NumericalError(message(
       "the tolerance ", tolerance, " is below the rounding floor of about ", estimate,
-      may_amplify ? ", as growing modes or an ill-conditioned H amplify rounding errors" : "",
+      first.may_amplify ? ", as growing modes or an ill-conditioned H amplify rounding errors" : "",
       "; loosen the tolerance or shorten the time"));
 }
 

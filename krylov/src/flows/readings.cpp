@@ -1,4 +1,4 @@
-#include "control/readings.hpp"
+#include "flows/readings.hpp"
 
 #include <algorithm>
 

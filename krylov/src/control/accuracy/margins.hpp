@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+
+/// The tuned constants of the error control. The accuracy sweep of the tests holds them to account.
+namespace sympex::detail::margins {
+
+// Shares of the tolerance: for errors that add up, and for fast modes that go unresolved. These
+// may hold all of it by the end of a run, whose own errors are rough and not worth resolving.
+constexpr double truncation_share = 0.5, faint_share = 0.25, faint_growth = 3;
+constexpr double finest_aim = 1e-13, widest_spread = 1e5;  // beyond these only rounding is met
+constexpr double long_action = 0.05;  // the share of a run from which polishing pays
+
+// Polishing aims this far below the goal, while the basis is short and each round gains this much.
+constexpr double polish_depth = 30, polish_gain = 1.5;
+constexpr std::size_t polish_steps = 20;
+
+// The approximations that are compared lie one step apart in a short shifted basis, and a growing
+// share of the steps in longer ones, whose tests are dear and whose gain in a step is small.
+constexpr std::size_t short_basis_steps = 12, long_basis_steps = 256, steps_per_lag = 14;
+constexpr double stiff_over_shift = 8;  // beyond this, solves hardly tell modes apart
+
+constexpr double least_scale = 20;        // a solution near zero counts as its largest over this
+constexpr double hopeless_residual = 20;  // so far above the target, a later time will not meet it
+constexpr double slope_weight = 16;       // a stride's time over this weighs the residual's slope
+constexpr double largest_leak = 50;       // targets' worth of error from faint modes in the others
+constexpr double largest_excused_rounding = 1e-6;  // more might hide a real difference
+constexpr double shortest_share = 1e-7;            // of a goal's span, to be worth a sub-step
+
+// A basis has stalled if it covers less than this share, and fewer radians than an explicit step.
+constexpr double crawling_share = 1e-4, crawling_radians = 0.01;
+constexpr double ill_conditioned = 100;  // a defect of this many ε is not mere rounding
+
+// The next basis for a like time is first tested one step shorter, if the last used less than this
+// share of its budget. One with solves gains little in a step, so that is nearly always worth it.
+constexpr double room_with_solves = 0.5, room_with_products = 1e-3, like_time = 0.1;
+
+constexpr double tightening = 1.0 / 50;  // so that a second computation shows the first's error
+constexpr double finest_verification = 1e-15, excused_excess = 4;  // estimates err on the high side
+
+}  // namespace sympex::detail::margins
