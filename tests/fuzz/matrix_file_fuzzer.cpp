@@ -2,15 +2,25 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "matrices/text_matrix.hpp"
+#include "matrices/readers.hpp"
 #include "memory_file.hpp"
 #include "sympex/krylov/errors.hpp"
 
+// HDF5 parses its own files.
+bool sympex::is_result_frame(MatrixSource&) {
+  return false;
+}
+sympex::MatrixEntries sympex::read_result_frame(MatrixSource&) {
+  return {};
+}
+sympex::MatrixEntries sympex::read_dataset(MatrixSource&) {
+  return {};
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
-    const bool for_vector = size % 2 == 0;
-    const auto [rows, columns, entries] =
-        sympex::read_text_matrix(memory_file(data, size), for_vector);
+    sympex::MatrixSource source(memory_file(data, size), size % 2 == 0);
+    const auto [rows, columns, entries] = sympex::read_entries(source);
     for (const auto& [row, column, value] : entries) {
       const bool inside =
           static_cast<std::size_t>(row) < rows && static_cast<std::size_t>(column) < columns;

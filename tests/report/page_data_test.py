@@ -57,7 +57,7 @@ def test_thinning_keeps_peaks_dips_gaps_and_ends_at_their_times(report):
     assert len(kept) < 2100 and curve["x"] == sorted(kept) and {0, 300_000} <= set(kept)
     assert [kept[step] for step in marked] == [7, -6, 9, -8, None, 5]
     del kept[200_000]
-    np.testing.assert_allclose(list(kept.values()), drift[list(kept)], 1e-6)
+    np.testing.assert_allclose(list(kept.values()), drift[np.array(list(kept), int)], 1e-6)
 
 
 def test_space_time_picture_and_profiles_hold_the_values(report):

@@ -7,10 +7,7 @@
 #include <fstream>
 #include <system_error>
 
-#include "matrices/hdf5_matrix.hpp"
-#include "matrices/text_matrix.hpp"
-#include "sympex/krylov/detail/message.hpp"
-#include "sympex/krylov/errors.hpp"
+#include "matrices/readers.hpp"
 
 namespace sympex {
 namespace {
@@ -18,31 +15,23 @@ namespace {
 using detail::message;
 namespace fs = std::filesystem;
 
-MatrixEntries read_entries(const fs::path& source, bool for_vector) {
-  const std::optional<DatasetAddress> dataset = find_dataset_address(source);
-  MatrixEntries matrix = dataset ? read_dataset(*dataset) : read_text_matrix(source, for_vector);
-  if (matrix.rows == 0 || matrix.columns == 0) {
-    throw InputError(message(source.string(), ": the matrix is empty: its size is ", matrix.rows,
-                             " × ", matrix.columns));
-  }
-  return matrix;
-}
-
-void require_finite_sum(double sum, std::size_t row, std::size_t column, const fs::path& source) {
+void require_finite_sum(double sum, std::size_t row, std::size_t column,
+                        const MatrixSource& source) {
   if (std::isfinite(sum)) return;
-  throw InputError(message(source.string(), ": the entries at (", row + 1, ',', column + 1,
-                           ") add up to more than a double can hold"));
+  source.fail("the entries at (", row + 1, ',', column + 1,
+              ") add up to more than a double can hold");
 }
 
 }  // namespace
 
-SparseMatrix read_matrix(const fs::path& source) {
-  const auto [rows, columns, entries] = read_entries(source, false);
+SparseMatrix read_matrix(const fs::path& path) {
+  MatrixSource source(path);
+  const auto [rows, columns, entries] = read_entries(source);
   constexpr double bytes_per_row = 2 * sizeof(int);
   constexpr double bytes_per_entry = 2 * sizeof(int) + sizeof(double);
   require_memory(bytes_per_row * static_cast<double>(rows) +
                      bytes_per_entry * static_cast<double>(entries.size()),
-                 message(source.string(), ": a ", rows, " × ", columns, " matrix"));
+                 message(source.place(), "a ", rows, " × ", columns, " matrix"));
   SparseMatrix matrix = SparseMatrix::from_triplets(rows, columns, entries);
   matrix.for_each([&](std::size_t row, std::size_t column, double value) {
     require_finite_sum(value, row, column, source);
@@ -50,16 +39,17 @@ SparseMatrix read_matrix(const fs::path& source) {
   return matrix;
 }
 
-std::vector<double> read_vector(const fs::path& source) {
-  const auto [rows, columns, entries] = read_entries(source, true);
+std::vector<double> read_vector(const fs::path& path) {
+  MatrixSource source(path, true);
+  const auto [rows, columns, entries] = read_entries(source);
   if (rows != 1 && columns != 1) {
-    throw InputError(message(
-        source.string(), ": expected one row or one column, but found ", rows, " × ", columns,
-        columns == 2 ? ". If it is a table with decimal commas, add the first line 'sep=;'." : ""));
+    source.fail(
+        "expected one row or one column, but found ", rows, " × ", columns,
+        columns == 2 ? ". If it is a table with decimal commas, add the first line 'sep=;'." : "");
   }
   const std::size_t size = rows * columns;
   require_memory(sizeof(double) * static_cast<double>(size),
-                 message(source.string(), ": a vector of ", size, " values"));
+                 message(source.place(), "a vector of ", size, " values"));
   std::vector<double> vector(size);
   for (const auto& [row, column, value] : entries) {
     require_finite_sum(vector[row + column] += value, row, column, source);

@@ -1,11 +1,10 @@
-#include "matrices/matrix_market.hpp"
-
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 #include <utility>
 
-#include "text/number_reader.hpp"
+#include "matrices/readers.hpp"
+#include "text/table.hpp"
 
 namespace sympex {
 namespace {
@@ -50,8 +49,9 @@ class Reader {
  public:
   explicit Reader(TextFile& file) : file_(file), numbers_(file.name(), '.') {}
 
-  MatrixEntries read(std::string_view banner) {
-    read_banner(banner_words(banner).value_or(""));
+  MatrixEntries read() {
+    while (file_.next_line(line_) && !banner_words(line_)) continue;
+    read_banner(banner_words(line_).value_or(""));
     read_size();
     is_array_ ? read_array() : read_coordinates();
     if (next_line()) fail_for_excess();
@@ -77,7 +77,7 @@ class Reader {
       if (word == "complex") file_.fail("the matrix is complex; only real matrices can be read");
       std::string list;
       for (const std::string_view choice : choices) list.append(", ").append(choice);
-      file_.fail("the banner's ", what, " is ", word.empty() ? "missing" : excerpt(word),
+      file_.fail("the banner's ", what, " is ", word.empty() ? "missing" : in_quotes(word),
                  "; write one of", list.substr(1));
     };
     is_vector_ = choose("object", {"matrix", "vector"}) == "vector";
@@ -94,7 +94,7 @@ class Reader {
     if (!next_line()) file_.fail("the file ends before the line that gives the matrix's size");
     if (count_words(line_) != (is_vector_ ? 1U : 2U) + (is_array_ ? 0U : 1U)) {
       file_.fail("expected the size as '", is_vector_ ? "length" : "rows columns",
-                 is_array_ ? "" : " entries", "', but found ", excerpt(line_));
+                 is_array_ ? "" : " entries", "', but found ", in_quotes(line_));
     }
     const double rows = whole_number(take_word(line_));
     const double columns = is_vector_ ? 1 : whole_number(take_word(line_));
@@ -133,13 +133,14 @@ class Reader {
       const std::string_view value_word = is_pattern_ ? "1" : take_word(rest);
       if (column_word.empty() || value_word.empty() || !take_word(rest).empty()) {
         file_.fail("expected an entry as '", is_vector_ ? "row" : "row column",
-                   is_pattern_ ? "" : " value", "', but found ", excerpt(line_));
+                   is_pattern_ ? "" : " value", "', but found ", in_quotes(line_));
       }
       const std::size_t row = index(row_word, matrix_.rows, "row");
       const std::size_t column = index(column_word, matrix_.columns, "column");
       const double value = numbers_.read(value_word, file_.line_number());
       if (mirror_ < 0 && row == column && value != 0) {
-        file_.fail("a skew-symmetric matrix has zeros on its diagonal, but found ", excerpt(line_));
+        file_.fail("a skew-symmetric matrix has zeros on its diagonal, but found ",
+                   in_quotes(line_));
       }
       matrix_.add(row, column, value);
     }
@@ -175,7 +176,7 @@ class Reader {
     const std::optional<double> number = parse_number(word);
     // Tools that write every column alike spell 12 as 1.2e+01.
     if (!number || !(*number >= 0) || *number != std::floor(*number)) {
-      file_.fail("expected a whole number, but found ", excerpt(word));
+      file_.fail("expected a whole number, but found ", in_quotes(word));
     }
     return *number;
   }
@@ -187,7 +188,7 @@ class Reader {
       index = static_cast<std::size_t>(std::min(whole_number(word), static_cast<double>(size + 1)));
     }
     if (index < 1 || index > size) {
-      file_.fail("the ", what, ' ', excerpt(word), " is not between 1 and ", size);
+      file_.fail("the ", what, ' ', in_quotes(word), " is not between 1 and ", size);
     }
     return index - 1;
   }
@@ -226,7 +227,7 @@ class Reader {
   }
 
   [[noreturn]] void fail_for_excess() const {
-    file_.fail("found ", excerpt(line_), " beyond the ", promised_, " entries that line ",
+    file_.fail("found ", in_quotes(line_), " beyond the ", promised_, " entries that line ",
                size_line_, " promises");
   }
 
@@ -245,12 +246,12 @@ class Reader {
 
 }  // namespace
 
-bool is_matrix_market_banner(std::string_view line) {
-  return banner_words(line).has_value();
+bool is_matrix_market(MatrixSource& source) {
+  return any_of_first_lines(source.text(), [](auto line) { return bool(banner_words(line)); });
 }
 
-MatrixEntries read_matrix_market(TextFile& file, std::string_view banner) {
-  return Reader(file).read(banner);
+MatrixEntries read_matrix_market(MatrixSource& source) {
+  return Reader(source.text()).read();
 }
 
 }  // namespace sympex

@@ -1,8 +1,9 @@
-#include "report/curves.hpp"
-
 #include <algorithm>
-#include <string>
-#include <utility>
+#include <array>
+#include <charconv>
+#include <nlohmann/json.hpp>
+
+#include "report/page.hpp"
 
 namespace sympex::report {
 namespace {
@@ -15,6 +16,18 @@ constexpr std::size_t most_bins = 1000;
 
 constexpr int position_digits = 15;  // All but the noise of start + k·step.
 constexpr int value_digits = 7;
+constexpr int all_digits = 17;
+
+// Fewer digits make a smaller page.
+std::vector<double> rounded(std::vector<double> values, int digits) {
+  std::array<char, 32> text{};
+  for (double& value : values) {
+    const auto written =
+        std::to_chars(text.begin(), text.end(), value, std::chars_format::general, digits);
+    std::from_chars(text.data(), written.ptr, value);
+  }
+  return values;
+}
 
 // A curve that is yet to be read: how finely depends on how many there are.
 struct Source {
@@ -23,7 +36,7 @@ struct Source {
   Series x;
   Series y;
   std::size_t length;
-  std::vector<std::pair<std::string, Json>> details = {};
+  Json details = {};
   int digits = value_digits;
 };
 
@@ -79,7 +92,7 @@ class Sources {
       return std::vector<double>(axis.data() + part.first, axis.data() + part.first + part.count);
     };
     for (const std::size_t frame : spread(result_.frame_count(), most_profiles)) {
-      const Json time = Json::number(result_.times({frame, 1}).front());
+      const double time = result_.times({frame, 1}).front();
       for (const Field& field : fields) {
         const Series values = [field, frame](Slice part) { return field.read({frame, 1}, part); };
         all_.push_back({"profile", field.name(), points, values, layout_.size, {{"time", time}}});
@@ -88,7 +101,7 @@ class Sources {
   }
 
   Json describe(std::size_t samples) const {
-    std::vector<Json> curves;
+    Json curves = Json::array();
     for (const Source& source : all_) {
       // The drift is what several runs are compared by, so they do not share its samples.
       const std::size_t bins =
@@ -96,14 +109,13 @@ class Sources {
               ? most_bins
               : std::clamp(samples / (2 * all_.size()), fewest_bins, most_bins);
       const Curve curve = thin_curve(source.x, source.y, source.length, bins);
-      auto members = source.details;
-      members.insert(members.end(), {{"group", Json::text(source.group)},
-                                     {"name", Json::text(source.name)},
-                                     {"x", Json::numbers(curve.x, position_digits)},
-                                     {"y", Json::numbers(curve.y, source.digits)}});
-      curves.push_back(Json::object(members));
+      curves.push_back({{"group", source.group},
+                        {"name", source.name},
+                        {"x", rounded(curve.x, position_digits)},
+                        {"y", rounded(curve.y, source.digits)}});
+      if (!source.details.is_null()) curves.back().update(source.details);
     }
-    return Json::list(curves);
+    return curves;
   }
 
  private:
@@ -119,13 +131,13 @@ class Sources {
     return [this, table, index](Slice rows) { return result_.read(table, rows, {index, 1}); };
   }
 
-  std::vector<std::pair<std::string, Json>> locate(std::size_t coordinate) const {
+  Json locate(std::size_t coordinate) const {
     std::vector<double> place(layout_.axes.size());
     std::size_t rest = coordinate;
     for (std::size_t axis = place.size(); axis-- > 0; rest /= layout_.axes[axis].size()) {
       place[axis] = layout_.axes[axis][rest % layout_.axes[axis].size()];
     }
-    return {{"coordinate", Json::count(coordinate + 1)}, {"place", Json::numbers(place)}};
+    return {{"coordinate", coordinate + 1}, {"place", place}};
   }
 
   const ResultReader& result_;

@@ -5,24 +5,13 @@
 #include <cerrno>
 #include <cstdio>
 #include <string>
-#include <string_view>
 #include <system_error>
 
-#include "sympex/krylov/errors.hpp"
+#include "text/text_file.hpp"
 
 namespace sympex::report {
-namespace {
 
 namespace fs = std::filesystem;
-
-bool is_hdf5(const fs::path& path) {
-  constexpr std::string_view signature = "\211HDF\r\n\032\n";
-  std::string start(signature.size(), '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), std::streamsize{signature.size()});
-  return start == signature;
-}
-
-}  // namespace
 
 DraftFile::DraftFile(fs::path path) : path_(std::move(path)), target_(path_) {
   std::error_code error;

@@ -1,15 +1,14 @@
-#include "report/pictures.hpp"
-
 #include <algorithm>
+#include <boost/archive/iterators/base64_from_binary.hpp>
+#include <boost/archive/iterators/transform_width.hpp>
 #include <cmath>
-#include <limits>
+#include <nlohmann/json.hpp>
 #include <optional>
-#include <set>
+
+#include "report/page.hpp"
 
 namespace sympex::report {
 namespace {
-
-using Members = std::vector<std::pair<std::string, Json>>;
 
 // No more than the page shows, or the browser would lose the peaks again.
 constexpr std::size_t widest = 480;
@@ -20,6 +19,14 @@ constexpr std::size_t most_frames = 200;
 
 // Fewer coordinates than this, off a grid, are better seen as traces.
 constexpr std::size_t fewest_coordinates = 12;
+
+std::string base64(const std::vector<unsigned char>& bytes) {
+  namespace iterators = boost::archive::iterators;
+  using Digit =
+      iterators::base64_from_binary<iterators::transform_width<const unsigned char*, 6, 8>>;
+  const std::string digits(Digit(bytes.data()), Digit(bytes.data() + bytes.size()));
+  return digits + std::string((3 - bytes.size() % 3) % 3, '=');
+}
 
 Json describe_image(const std::vector<Pixel>& pixels) {
   constexpr double top_level = 254;
@@ -40,8 +47,7 @@ Json describe_image(const std::vector<Pixel>& pixels) {
                          ? not_finite
                          : static_cast<unsigned char>(std::lround(top_level * share)));
   }
-  return Json::object(
-      {{"low", Json::number(low)}, {"high", Json::number(high)}, {"levels", Json::bytes(levels)}});
+  return {{"low", low}, {"high", high}, {"levels", base64(levels)}};
 }
 
 template <class Position>
@@ -50,7 +56,7 @@ Json describe_axis(const std::string& name, const Bins& bins, const Position& po
   for (std::size_t bin = 0; bin < centres.size(); ++bin) {
     centres[bin] = position(bins.first(bin)) / 2 + position(bins.last(bin)) / 2;
   }
-  return Json::object({{"name", Json::text(name)}, {"centres", Json::numbers(centres)}});
+  return {{"name", name}, {"centres", centres}};
 }
 
 // Shrinks both sides alike, but for a short one, until they fit into `pixels`.
@@ -71,22 +77,21 @@ Json space_time(const ResultReader& result, const std::vector<Field>& fields, st
   const Bins& across = bins.first;
   const Bins& up = bins.second;
 
-  Members images;
+  Json images;
   for (const Field& field : fields) {
     std::vector<Pixel> image(across.count() * up.count());
     field.scan(0, result.frame_count(), [&](std::size_t frame, std::size_t index, double value) {
       image[up.of(frame) * across.count() + across.of(index)].add(value);
     });
-    images.emplace_back(field.name(), Json::list({describe_image(image)}));
+    images[field.name()].push_back(describe_image(image));
   }
   const bool on_grid = !layout.axes.empty();
   const auto place = [&](std::size_t i) {
     return on_grid ? layout.axes[0][i] : static_cast<double>(i + 1);
   };
-  return Json::object(
-      {{"across", describe_axis(on_grid ? "x" : "coordinate", across, place)},
-       {"up", describe_axis("t", up, [&](std::size_t frame) { return time_of(result, frame); })},
-       {"fields", Json::object(images)}});
+  return {{"across", describe_axis(on_grid ? "x" : "coordinate", across, place)},
+          {"up", describe_axis("t", up, [&](std::size_t frame) { return time_of(result, frame); })},
+          {"fields", images}};
 }
 
 // One axis of a grid whose last axis runs fastest.
@@ -141,34 +146,21 @@ Json film(const ResultReader& result, const std::vector<Field>& fields, std::siz
   const Bins& across = bins.first;
   const Bins& up = bins.second;
 
-  Members films;
-  for (const Field& field : fields) {
-    std::vector<Json> images;
-    for (const std::size_t frame : frames) {
+  Json picture = {{"across", axes[0].describe(across)}, {"up", axes[1].describe(up)}};
+  if (normal) picture["plane"] = {{"name", normal->name}, {"position", (*normal->points)[layer]}};
+  for (const std::size_t frame : frames) {
+    picture["times"].push_back(time_of(result, frame));
+    for (const Field& field : fields) {
       std::vector<Pixel> image(across.count() * up.count());
       field.scan(frame, frame + 1, [&](std::size_t, std::size_t index, double value) {
         if (normal && normal->index_of(index) != layer) return;
         const std::size_t row = up.of(axes[1].index_of(index));
         image[row * across.count() + across.of(axes[0].index_of(index))].add(value);
       });
-      images.push_back(describe_image(image));
+      picture["fields"][field.name()].push_back(describe_image(image));
     }
-    films.emplace_back(field.name(), Json::list(images));
   }
-  std::vector<double> times;
-  times.reserve(frames.size());
-  for (const std::size_t frame : frames) times.push_back(time_of(result, frame));
-
-  Members picture = {{"across", axes[0].describe(across)},
-                     {"up", axes[1].describe(up)},
-                     {"times", Json::numbers(times)},
-                     {"fields", Json::object(films)}};
-  if (normal) {
-    picture.emplace_back("plane",
-                         Json::object({{"name", Json::text(normal->name)},
-                                       {"position", Json::number((*normal->points)[layer])}}));
-  }
-  return Json::object(picture);
+  return picture;
 }
 
 }  // namespace

@@ -1,13 +1,11 @@
 #include "sympex/io/report.hpp"
 
-#include <string>
+#include <algorithm>
+#include <nlohmann/json.hpp>
 
-#include "report/curves.hpp"
 #include "report/draft_file.hpp"
 #include "report/page.hpp"
-#include "report/pictures.hpp"
-#include "report/settings.hpp"
-#include "sympex/krylov/errors.hpp"
+#include "sympex/io/run_file.hpp"
 
 namespace sympex {
 namespace {
@@ -18,45 +16,63 @@ using report::Json;
 constexpr std::size_t page_samples = 36'000;
 constexpr std::size_t page_pixels = 2'200'000;
 
-Json describe_numbers(const std::map<std::string, double>& numbers) {
-  std::vector<std::pair<std::string, Json>> members;
-  members.reserve(numbers.size());
-  for (const auto& [name, value] : numbers) members.emplace_back(name, Json::number(value));
-  return Json::object(members);
-}
+// The page needs these with their formulas worked out.
+constexpr std::pair<const char*, const char*> numeric_keys[] = {{"time", "end"},
+                                                                {"time", "step"},
+                                                                {"method", "tolerance"},
+                                                                {"method", "dimension"},
+                                                                {"monitor", "max_drift"}};
 
-std::string_view status_of(const ResultReader& result) {
-  const bool was_killed = result.status() == RunStatus::running && !result.has_writer();
-  return was_killed ? "killed" : name_of(result.status());
+// A run file may list every initial value. The page shows how such a line begins.
+std::string abridged(std::string_view config) {
+  constexpr std::size_t longest_line = 1000;
+  constexpr std::size_t longest_text = 30'000;
+  std::string text;
+  while (!config.empty() && text.size() < longest_text) {
+    const std::string_view line = config.substr(0, config.find('\n'));
+    text.append(line.substr(0, longest_line)).append(line.size() > longest_line ? " …\n" : "\n");
+    config.remove_prefix(std::min(line.size() + 1, config.size()));
+  }
+  return config.empty() ? text : text + "…\n";
 }
 
 Json describe_run(const std::filesystem::path& path, std::size_t runs) {
   const ResultReader result(path);
   // Asked at once, since the run may end while its frames are being read.
-  const Json status = Json::text(status_of(result));
+  const bool was_killed = result.status() == RunStatus::running && !result.has_writer();
   const ResultLayout& layout = result.layout();
-  std::vector<Json> grid;
-  grid.reserve(layout.axes.size());
-  for (const auto& axis : layout.axes) grid.push_back(Json::count(axis.size()));
+  std::vector<std::size_t> grid(layout.axes.size());
+  for (std::size_t axis = 0; axis < grid.size(); ++axis) grid[axis] = layout.axes[axis].size();
 
-  const report::Settings settings = report::settings_of(result);
-  const std::vector<report::Field> fields = report::fields_of(result, settings.kind);
-  return Json::object({{"path", Json::text(path.string())},
-                       {"status", status},
-                       {"version", Json::text(result.sympex_version())},
-                       {"integrator", Json::text(layout.integrator)},
-                       {"config", Json::text(settings.text)},
-                       {"settings", describe_numbers(settings.numbers)},
-                       {"numbers", describe_numbers(layout.numbers)},
-                       {"size", Json::count(layout.size)},
-                       {"grid", Json::list(grid)},
-                       {"records", Json::count(result.record_count())},
-                       {"frames", Json::count(result.frame_count())},
-                       {"probes", Json::count(layout.probes.size())},
-                       {"controls", Json::count(layout.control_size)},
-                       {"invariants", Json::count(layout.invariant_names.size())},
-                       {"curves", describe_curves(result, fields, page_samples / runs)},
-                       {"picture", describe_pictures(result, fields, page_pixels / runs)}});
+  std::string kind;
+  std::map<std::string, double> settings;
+  try {
+    const RunFile file = RunFile::parse(layout.config, path);
+    kind = file.section("problem").text("kind", "");
+    for (const auto& [name, key] : numeric_keys) {
+      const Section section = file.section(name);
+      if (section.has(key)) settings[std::string(name) + '.' + key] = section.number(key);
+    }
+  } catch (const InputError&) {
+    settings.clear();  // A program may describe its run in any way.
+  }
+  const std::vector<report::Field> fields = report::fields_of(result, kind);
+  return {{"path", path.string()},
+          {"status", was_killed ? "killed" : name_of(result.status())},
+          {"version", result.sympex_version()},
+          {"integrator", layout.integrator},
+          {"config", abridged(layout.config)},
+          {"settings", settings},
+          {"numbers", layout.numbers},
+          {"size", layout.size},
+          {"grid", grid},
+          {"records", result.record_count()},
+          {"frames", result.frame_count()},
+          {"probes", layout.probes.size()},
+          {"controls", layout.control_size},
+          {"invariants", layout.invariant_names.size()},
+          {"curves", describe_curves(result, fields, page_samples / runs)},
+          {"picture", describe_pictures(result, fields, page_pixels / runs)}};
 }
 
 }  // namespace
@@ -64,12 +80,16 @@ Json describe_run(const std::filesystem::path& path, std::size_t runs) {
 void write_report(const std::filesystem::path& page,
                   const std::vector<std::filesystem::path>& results) {
   if (results.empty()) throw InputError("a report needs at least one result file");
-  std::vector<Json> runs;
-  runs.reserve(results.size());
+  Json runs;
   for (const auto& path : results) runs.push_back(describe_run(path, results.size()));
 
+  // Without '<', no text can end the script element that holds the data.
+  std::string data;
+  for (const char c : runs.dump(-1, ' ', false, Json::error_handler_t::replace)) {
+    data += c == '<' ? "\\u003c" : std::string_view(&c, 1);
+  }
   report::DraftFile file(page);
-  file.stream() << report::page_before_data << Json::list(runs).source() << report::page_after_data;
+  file.stream() << report::page_before_data << data << report::page_after_data;
   file.publish();
 }
 

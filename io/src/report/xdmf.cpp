@@ -1,13 +1,13 @@
 #include "sympex/io/xdmf.hpp"
 
+#include <algorithm>
 #include <array>
+#include <iomanip>
 #include <string>
 
 #include "report/draft_file.hpp"
-#include "report/markup.hpp"
 #include "sympex/io/result_reader.hpp"
-#include "sympex/krylov/detail/message.hpp"
-#include "sympex/krylov/errors.hpp"
+#include "text/text_file.hpp"
 
 // XDMF's regular meshes let x run fastest, and ours let the last axis. So the grid is declared as
 // a curvilinear mesh, whose points may come in any order, and the frames are used where they lie.
@@ -24,36 +24,29 @@ constexpr const char* doubles = R"(NumberType="Float" Precision="8")";
 // XDMF ends a file's name at ':' or '|' and trims its spaces, and has no way to quote them.
 std::string reference_to(const fs::path& file) {
   const std::string name = file.filename().string();
-  const auto text = report::xml_text(name);
-  if (!text || name.find_first_of(":|") != std::string::npos || name.front() == ' ') {
+  const auto is_barred = [](unsigned char c) { return c < ' ' || c == ':' || c == '|'; };
+  if (!is_utf8(name) || std::any_of(name.begin(), name.end(), is_barred) || name.front() == ' ') {
     throw InputError(
         "XDMF cannot refer to " + file.string() +
         "; choose a name in UTF-8 with no ':', '|', control character or leading space");
   }
-  return *text;
+  std::string xml;
+  for (const char c : name)
+    xml += c == '<' || c == '>' || c == '&' ? message("&#", +c, ';') : message(c);
+  return xml;
 }
 
 void write_points(const fs::path& path, Axes axes) {
   axes.resize(3, {0.0});
   report::DraftFile file(path);
-  using Point = std::array<double, 3>;
-  std::vector<Point> points;
-  const auto write_waiting = [&] {
-    file.stream().write(reinterpret_cast<const char*>(points.data()),
-                        static_cast<std::streamsize>(points.size() * sizeof(Point)));
-    points.clear();
-  };
-  constexpr std::size_t batch = 16384;
-  points.reserve(batch);
   for (const double x : axes[0]) {
     for (const double y : axes[1]) {
       for (const double z : axes[2]) {
-        points.push_back({x, y, z});
-        if (points.size() == batch) write_waiting();
+        const std::array point{x, y, z};
+        file.stream().write(reinterpret_cast<const char*>(point.data()), sizeof point);
       }
     }
   }
-  write_waiting();
   file.publish();
 }
 
@@ -72,7 +65,7 @@ class FrameWriter {
 
   void write(std::ostream& xml, std::size_t frame, double time) const {
     xml << "   <Grid Name=\"frame\" GridType=\"Uniform\">\n"
-        << "    <Time Value=\"" << report::decimal(time) << "\"/>\n"
+        << "    <Time Value=\"" << std::setprecision(17) << time << "\"/>\n"
         << "    <Topology TopologyType=\"3DSMesh\" Dimensions=\"" << shape_ << "\"/>\n"
         << "    <Geometry GeometryType=\"XYZ\">\n"
         << "     <DataItem Dimensions=\"" << size_ << " 3\" " << doubles

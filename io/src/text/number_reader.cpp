@@ -5,7 +5,6 @@
 #include <clocale>
 #include <cmath>
 #include <cstdlib>
-#include <utility>
 
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
@@ -117,29 +116,15 @@ std::string lower_case(std::string_view text) {
   return lower;
 }
 
-std::string excerpt(std::string_view text) {
-  std::size_t length = std::min<std::size_t>(text.size(), 40);
-  while (length < text.size() && (text[length] & 0xC0) == 0x80) ++length;  // Whole characters.
-  std::string shown(text.substr(0, length));
-  std::replace_if(
-      shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' && c != '\t'; }, '?');
-  return '\'' + shown + (length < text.size() ? "...'" : "'");
-}
-
 std::optional<double> parse_number(std::string_view text) {
   const std::optional<Number> number = parse(text);
   return number ? std::optional(number->value) : std::nullopt;
 }
 
-NumberReader::NumberReader(std::string file_name, char usual_mark)
-    : file_name_(std::move(file_name)), usual_mark_(usual_mark) {}
-
 double NumberReader::read(std::string_view text, std::size_t line) {
   const std::optional<Number> number = parse(text);
-  if (!number) throw InputError(message(place(line), excerpt(text), " is not a number"));
-  if (!std::isfinite(number->value)) {
-    throw InputError(message(place(line), excerpt(text), " is not a finite number"));
-  }
+  if (!number) fail(text, line, "is not a number");
+  if (!std::isfinite(number->value)) fail(text, line, "is not a finite number");
   if (number->mark != 0 && (number->mark != mark_ || !confirmed_)) {
     note_mark(number->mark, text, line);
   }
@@ -153,10 +138,10 @@ void NumberReader::note_mark(char mark, std::string_view text, std::size_t line)
     marked_line_ = line;
   }
   if (mark != mark_) {
-    throw InputError(message(place(line), excerpt(text), " and ", excerpt(marked_text_),
-                             " on line ", marked_line_,
-                             " disagree on the decimal mark. Use a point or a comma throughout, "
-                             "and no separator of thousands."));
+    fail(text, line,
+         message("and ", in_quotes(marked_text_), " on line ", marked_line_,
+                 " disagree on the decimal mark. Use a point or a comma throughout, "
+                 "and no separator of thousands."));
   }
   const std::size_t first_digit = std::min(text.find_first_of("0123456789"), text.size());
   const bool has_whole_part = first_digit < text.find(mark);
@@ -166,14 +151,14 @@ void NumberReader::note_mark(char mark, std::string_view text, std::size_t line)
 
 void NumberReader::finish() const {
   if (mark_ == 0 || confirmed_) return;
-  throw InputError(message(place(marked_line_), excerpt(marked_text_), " is ambiguous: its '",
-                           mark_,
-                           "' may be a decimal mark or separate thousands. Write decimals with '",
-                           usual_mark_, "', and thousands with no separator."));
+  fail(marked_text_, marked_line_,
+       message("is ambiguous: its '", mark_,
+               "' may be a decimal mark or separate thousands. Write decimals with '", usual_mark_,
+               "', and thousands with no separator."));
 }
 
-std::string NumberReader::place(std::size_t line) const {
-  return message(file_name_, ':', line, ": ");
+void NumberReader::fail(std::string_view text, std::size_t line, const std::string& cause) const {
+  throw InputError(message(file_name_, ':', line, ": ", in_quotes(text), ' ', cause));
 }
 
 }  // namespace sympex

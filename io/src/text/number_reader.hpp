@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "text/spelling.hpp"
+
 namespace sympex {
 
 inline bool is_blank(char c) {
@@ -22,7 +24,9 @@ std::string_view trimmed(std::string_view text);
 std::string lower_case(std::string_view text);
 
 /// In quotes and cut short, for a message.
-std::string excerpt(std::string_view text);
+inline std::string in_quotes(std::string_view text) {
+  return '\'' + detail::excerpt(text) + '\'';
+}
 
 /// The value of a number with either decimal mark, NaN and infinity included.
 std::optional<double> parse_number(std::string_view text);
@@ -32,7 +36,8 @@ std::optional<double> parse_number(std::string_view text);
 class NumberReader {
  public:
   /// `usual_mark` is the one for which "1.234" or "1,234" needs no other number to confirm it.
-  NumberReader(std::string file_name, char usual_mark);
+  NumberReader(std::string file_name, char usual_mark)
+      : file_name_(std::move(file_name)), usual_mark_(usual_mark) {}
 
   /// Throws InputError, naming the line, for anything but a finite number.
   double read(std::string_view text, std::size_t line);
@@ -41,7 +46,8 @@ class NumberReader {
   void finish() const;
 
  private:
-  std::string place(std::size_t line) const;
+  /// Throws InputError about a text on that line.
+  [[noreturn]] void fail(std::string_view text, std::size_t line, const std::string& cause) const;
   void note_mark(char mark, std::string_view text, std::size_t line);
 
   std::string file_name_;

@@ -7,9 +7,12 @@
 #include <array>
 #include <cerrno>
 #include <cstdint>
+#include <fstream>
 #include <limits>
 #include <optional>
 #include <system_error>
+#include <tuple>
+#include <utility>
 
 namespace sympex {
 namespace {
@@ -234,9 +237,16 @@ bool TextFile::next_line(std::string_view& line) {
   return true;
 }
 
+void TextFile::look_ahead(const std::function<bool(std::string_view)>& visit) {
+  const auto before = std::tuple(position_, line_number_, after_carriage_return_, false);
+  looks_ahead_ = true;
+  std::string_view line;
+  while (position_ < 2 * max_line_bytes_ && next_line(line) && visit(line)) continue;
+  std::tie(position_, line_number_, after_carriage_return_, looks_ahead_) = before;
+}
+
 bool TextFile::read_more() {
-  buffer_.erase(0, position_);
-  position_ = 0;
+  if (!looks_ahead_) buffer_.erase(0, std::exchange(position_, 0));
   const std::size_t kept = buffer_.size();
   if (!decoder_->append_to(buffer_)) return false;
   only_ascii_ = only_ascii_ && is_printable_ascii(std::string_view(buffer_).substr(kept));
@@ -252,6 +262,25 @@ std::string_view TextFile::checked(std::string_view line) {
   if (!line.empty() && line.back() == '\x1A') line.remove_suffix(1);
   decoder_->recode(line, recoded_line_);
   return recoded_line_;
+}
+
+bool is_utf8(std::string_view text) {
+  std::string copy;
+  Converter("UTF-8").convert(text, copy);
+  return text.empty();
+}
+
+// The signature follows a user block, which MATLAB makes 512 bytes long.
+bool is_hdf5(const std::filesystem::path& path) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error)) return false;
+  std::ifstream file(path, std::ios::binary);
+  std::array<char, 8> start{};
+  for (std::streamoff offset = 0; file.seekg(offset).read(start.data(), start.size());
+       offset = std::max<std::streamoff>(512, 2 * offset)) {
+    if (std::string_view(start.data(), start.size()) == "\x89HDF\r\n\x1A\n") return true;
+  }
+  return false;
 }
 
 std::string read_text(const std::filesystem::path& path, std::size_t max_bytes) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -25,6 +26,9 @@ class TextFile {
 
   /// Sets `line`, without its ending and valid until the next call. False at the end of the file.
   bool next_line(std::string_view& line);
+
+  /// Shows `visit` the coming lines until it returns false, and leaves them for next_line().
+  void look_ahead(const std::function<bool(std::string_view)>& visit);
 
   /// A bound on the characters in the whole file; infinity for a pipe.
   double max_characters() const;
@@ -57,7 +61,13 @@ class TextFile {
   std::size_t line_number_ = 0;
   bool after_carriage_return_ = false;
   bool only_ascii_ = true;
+  bool looks_ahead_ = false;
 };
+
+bool is_utf8(std::string_view text);
+
+/// True only for a regular file, since looking into a pipe would empty it.
+bool is_hdf5(const std::filesystem::path& path);
 
 /// A whole file as TextFile reads it, with "\n" after each line.
 /// Throws InputError as TextFile does, and if the text is longer than `max_bytes`.

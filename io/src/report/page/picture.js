@@ -1,4 +1,4 @@
-// Colour pictures, drawn beneath the axes of an empty dygraph. pictures.hpp describes their data.
+// Colour pictures, drawn beneath the axes of an empty dygraph. page.hpp describes their data.
 
 const TOP_LEVEL = 254;
 const NOT_FINITE_COLOUR = [150, 150, 150];

@@ -1,5 +1,4 @@
-// What a run was and how it went, in words and figures. report.cpp and curves.hpp describe the
-// data.
+// What a run was and how it went, in words and figures. report.cpp and page.hpp describe the data.
 
 const NOTICES = {
   running: 'This run was still going when the page was made. Make the report again to see more.',

@@ -1,17 +1,53 @@
-#include "text/table_layout.hpp"
+#include "text/table.hpp"
 
 #include <algorithm>
 #include <array>
-
-#include "sympex/krylov/detail/message.hpp"
-#include "sympex/krylov/errors.hpp"
-#include "text/number_reader.hpp"
 
 namespace sympex {
 namespace {
 
 using detail::message;
 constexpr auto npos = std::string_view::npos;
+
+struct TableLine {
+  std::size_t number;
+  std::string text;
+};
+
+/// Hands out the cells of a line, trimmed and without quotes.
+class Cells {
+ public:
+  /// A blank as the separator stands for any run of blanks.
+  Cells(std::string_view line, char separator) : rest_(line), separator_(separator) {}
+
+  bool next(std::string_view& cell) {
+    const bool by_blanks = separator_ == ' ';
+    if (by_blanks) rest_ = trimmed(rest_);
+    if (done_ || (by_blanks && rest_.empty())) return false;
+    bool quoted = false;
+    std::size_t end = 0;
+    for (; end < rest_.size(); ++end) {
+      const char c = rest_[end];
+      if (c == '"') quoted = !quoted;
+      if (quoted) continue;
+      if (by_blanks ? is_blank(c) : c == separator_) break;
+      const bool starts_comment = c == '#' && rest_.substr(end, 2) == "# ";
+      if (starts_comment) rest_ = rest_.substr(0, end--);
+    }
+    cell = trimmed(rest_.substr(0, end));
+    if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"') {
+      cell = trimmed(cell.substr(1, cell.size() - 2));
+    }
+    done_ = end == rest_.size();
+    if (!done_) rest_.remove_prefix(end + 1);
+    return true;
+  }
+
+ private:
+  std::string_view rest_;
+  char separator_;
+  bool done_ = false;
+};
 
 bool is_letter(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
@@ -143,8 +179,8 @@ bool counts_up(std::string_view line, char separator, std::size_t skipped, std::
 }
 
 /// Data frames write the numbers of their columns as a header, which no row of decimals resembles.
-bool may_number_columns(const std::vector<TableLine>& sample, const TableLayout& layout) {
-  const std::size_t top = layout.heading_lines;
+bool may_number_columns(const std::vector<TableLine>& sample, const TableLayout& layout,
+                        std::size_t top) {
   if (top + 1 == sample.size() || layout.columns < 3) return false;
   const auto counts_from = [&](std::size_t start) {
     return counts_up(sample[top].text, layout.separator, layout.first_cell, start);
@@ -161,42 +197,17 @@ char declared_separator(std::string_view line) {
   return line.size() > 4 && lower_case(line.substr(0, 4)) == "sep=" ? line[4] : '\0';
 }
 
-}  // namespace
-
-bool Cells::next(std::string_view& cell) {
-  const bool by_blanks = separator_ == ' ';
-  if (by_blanks) rest_ = trimmed(rest_);
-  if (done_ || (by_blanks && rest_.empty())) return false;
-  bool quoted = false;
-  std::size_t end = 0;
-  for (; end < rest_.size(); ++end) {
-    const char c = rest_[end];
-    if (c == '"') quoted = !quoted;
-    if (quoted) continue;
-    if (by_blanks ? is_blank(c) : c == separator_) break;
-    const bool starts_comment = c == '#' && rest_.substr(end, 2) == "# ";
-    if (starts_comment) rest_ = rest_.substr(0, end--);
-  }
-  cell = trimmed(rest_.substr(0, end));
-  if (cell.size() >= 2 && cell.front() == '"' && cell.back() == '"') {
-    cell = trimmed(cell.substr(1, cell.size() - 2));
-  }
-  done_ = end == rest_.size();
-  if (!done_) rest_.remove_prefix(end + 1);
-  return true;
-}
-
-bool is_empty_row(std::string_view line) {
-  line = trimmed(line);
-  if (line.find_first_not_of(" \t,;|\"") == npos || line.front() == '%') return true;
-  return line.front() == '#' && !is_missing_value(line.substr(0, line.find_first_of(" \t,;|")));
-}
-
-TableLayout find_layout(const std::vector<TableLine>& sample, const std::string& file_name,
-                        bool for_vector) {
+TableLayout find_layout(TextFile& file, bool for_vector) {
+  const std::string& file_name = file.name();
+  std::vector<TableLine> sample;
+  any_of_first_lines(file, [&](std::string_view line) {
+    if (!is_empty_row(line)) sample.push_back({file.line_number(), std::string(line)});
+    return false;
+  });
+  if (sample.empty()) throw InputError(file_name + ": the file holds no numbers");
   const auto fail = [&](std::size_t line, const char* advice) {
     throw InputError(message(file_name, ':', sample[line].number, ": ",
-                             excerpt(trimmed(sample[line].text)), advice));
+                             in_quotes(trimmed(sample[line].text)), advice));
   };
   TableLayout layout;
   layout.separator = declared_separator(sample.front().text);
@@ -243,7 +254,7 @@ TableLayout find_layout(const std::vector<TableLine>& sample, const std::string&
   }
   const bool has_corner_header = top > 0 && is_corner_header(top - 1);
   layout.labelled = layout.labelled || has_corner_header;
-  layout.heading_lines = top;
+  layout.first_line = sample[top].number;
   layout.first_cell = census[top].first + (layout.labelled ? 1 : 0);
   layout.columns = census[top].width - (layout.labelled ? 1 : 0);
 
@@ -255,12 +266,71 @@ TableLayout find_layout(const std::vector<TableLine>& sample, const std::string&
       fail(line, " is neither a heading nor a row of numbers. Correct it, or start it with '#'.");
     }
   }
-  if (may_number_columns(sample, layout)) {
+  if (may_number_columns(sample, layout, top)) {
     fail(top,
          " may be a row or may number the columns. Start a header with '#'; put a title "
          "above a row.");
   }
   return layout;
+}
+
+}  // namespace
+
+bool is_empty_row(std::string_view line) {
+  line = trimmed(line);
+  if (line.find_first_not_of(" \t,;|\"") == npos || line.front() == '%') return true;
+  return line.front() == '#' && !is_missing_value(line.substr(0, line.find_first_of(" \t,;|")));
+}
+
+bool any_of_first_lines(TextFile& file, const std::function<bool(std::string_view)>& test) {
+  constexpr std::size_t enough_rows = 200;
+  constexpr std::size_t enough_bytes = std::size_t{1} << 20;
+  std::size_t rows = 0;
+  std::size_t bytes = 0;
+  bool found = false;
+  file.look_ahead([&](std::string_view line) {
+    found = test(line);
+    if (!is_empty_row(line)) ++rows, bytes += line.size();
+    return !found && rows < enough_rows && (bytes < enough_bytes || rows < 3);
+  });
+  return found;
+}
+
+Table::Table(TextFile& file, bool for_vector)
+    : file_(file),
+      layout_(find_layout(file, for_vector)),
+      numbers_(file.name(), layout_.usual_mark_is_comma ? ',' : '.') {}
+
+bool Table::next_row(std::vector<double>& row) {
+  std::string_view line;
+  do {
+    if (!file_.next_line(line)) {
+      numbers_.finish();
+      return false;
+    }
+  } while (file_.line_number() < layout_.first_line || is_empty_row(line));
+
+  row.clear();
+  Cells cells(line, layout_.separator);
+  std::size_t position = 0;
+  for (std::string_view cell; cells.next(cell); ++position) {
+    if (cell.empty() || (layout_.labelled && position + 1 == layout_.first_cell)) continue;
+    const std::size_t expected = layout_.first_cell + row.size();
+    if (position > expected) {
+      file_.fail("cell ", expected + 1, " is empty; write 0 where zero is meant");
+    }
+    row.push_back(numbers_.read(cell, file_.line_number()));
+    if (position < layout_.first_cell) {
+      file_.fail("cell ", position + 1,
+                 " is empty in the first row but not here; write 0 where zero is meant");
+    }
+  }
+  if (row.size() == columns()) return true;
+  file_.fail("this row has ", row.size(), row.size() == 1 ? " value" : " values",
+             ", but the first has ", columns(),
+             layout_.separator == ',' && row.size() + columns() == 3
+                 ? ". If the commas are decimal marks, add the first line 'sep=;'."
+                 : "");
 }
 
 }  // namespace sympex
