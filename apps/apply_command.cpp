@@ -2,17 +2,14 @@
 
 #include "commands.hpp"
 #include "console.hpp"
-#include "process.hpp"
-#include "support.hpp"
+#include "json.hpp"
 #include "sympex/io/matrix_file.hpp"
-#include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/propagator.hpp"
+#include "sympex/simulation/thread_scope.hpp"
 #include "text.hpp"
 
 namespace sympex::command {
 namespace {
-
-using detail::message;
 
 OperatorPtr read_operator(const std::string& source) {
   const SparseMatrix matrix = read_matrix(source);
@@ -23,30 +20,17 @@ OperatorPtr read_operator(const std::string& source) {
   }
 }
 
-void print_json(const KrylovReport& report) {
-  JsonObject()
-      .text("krylov", name_of(report.method))
-      .count("dimension", report.dimension)
-      .count("bases", report.bases)
-      .count("products", report.products)
-      .count("solves", report.solves)
-      .count("factorizations", report.factorizations)
-      .count("fallbacks", report.fallbacks)
-      .number("error_estimate", report.error_estimate)
-      .print();
-}
-
 }  // namespace
 
 int execute(const ApplyArguments& arguments) {
   if (arguments.quiet) console::be_quiet();
-  set_up_threads(arguments.threads);
+  const ThreadScope threads(arguments.threads);
   KrylovOptions options = arguments.krylov;
   options.log = console::log;
   options.validate();
   if (!std::isfinite(arguments.time))
     throw InputError(message("--time is ", arguments.time, "; give a finite number"));
-  refuse_to_overwrite(arguments.matrix, arguments.output);
+  detail::refuse_to_overwrite(arguments.matrix, arguments.output);
 
   const OperatorPtr hamiltonian = read_operator(arguments.matrix);
   std::vector<double> vector = read_vector(arguments.vector);
@@ -59,7 +43,14 @@ int execute(const ApplyArguments& arguments) {
   write_vector(arguments.output, vector);
 
   if (arguments.json) {
-    print_json(report);
+    print_json({{"krylov", name_of(report.method)},
+                {"dimension", report.dimension},
+                {"bases", report.bases},
+                {"products", report.products},
+                {"solves", report.solves},
+                {"factorizations", report.factorizations},
+                {"fallbacks", report.fallbacks},
+                {"error_estimate", report.error_estimate}});
   } else {
     print_krylov_rows(report);
     print_row("Result", arguments.output);

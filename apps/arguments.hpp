@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -7,7 +8,13 @@
 
 #include "sympex/krylov/options.hpp"
 
+namespace sympex {
+class Ranks;
+}
+
 namespace sympex::command {
+
+using RanksPtr = std::shared_ptr<const Ranks>;
 
 struct RunArguments {
   std::string run_file;
@@ -18,6 +25,7 @@ struct RunArguments {
   bool force = false;
   bool resume = false;
   bool quiet = false;
+  RanksPtr ranks;  ///< From the launcher.
 };
 
 struct ApplyArguments {

@@ -4,14 +4,12 @@
 #include <limits>
 
 #include "commands.hpp"
+#include "json.hpp"
 #include "sympex/io/result_reader.hpp"
-#include "sympex/krylov/detail/message.hpp"
 #include "text.hpp"
 
 namespace sympex::command {
 namespace {
-
-using detail::message;
 
 constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
 
@@ -54,9 +52,9 @@ double last_frame_time(const ResultReader& result) {
   return result.frame_count() == 0 ? unknown : single(result.times({result.frame_count() - 1, 1}));
 }
 
-std::string grid_shape(const ResultLayout& layout, const char* separator) {
+std::string grid_shape(const ResultLayout& layout) {
   std::string text;
-  for (const auto& axis : layout.axes) text += message(text.empty() ? "" : separator, axis.size());
+  for (const auto& axis : layout.axes) text += message(text.empty() ? "" : " x ", axis.size());
   return text;
 }
 
@@ -66,34 +64,34 @@ std::string status_text(const ResultReader& result) {
   return "running, but nothing is writing it: the run was killed, and --resume continues it";
 }
 
-void print_json(const ResultReader& result) {
+Json json_of(const ResultReader& result) {
   const ResultLayout& layout = result.layout();
-  JsonObject json;
-  json.count("format_version", result.format_version())
-      .text("sympex_version", result.sympex_version())
-      .text("status", name_of(result.status()))
-      .literal("has_writer", result.has_writer() ? "true" : "false")
-      .count("coordinates", layout.size)
-      .literal("grid", "[" + grid_shape(layout, ", ") + "]")
-      .count("probes", layout.probes.size())
-      .count("controls", layout.control_size)
-      .count("steps", step_count(result))
-      .count("frames", result.frame_count())
-      .number("first_time", single(result.times({0, 1})))
-      .number("last_time", last_frame_time(result))
-      .number("first_energy", first_of(result, "energy"))
-      .number("last_energy", last_of(result, "energy"))
-      .number("max_drift", largest_of(result, "energy_drift"))
-      .number("max_krylov_dimension", largest_of(result, "krylov_dimension"))
-      .number("error_estimate", last_of(result, "error_estimate"))
-      .number("fallbacks", last_of(result, "krylov_fallbacks"));
-  for (const auto& [name, value] : layout.numbers) json.number(name, value);
-  if (layout.integrator.empty()) {
-    json.literal("integrator", "null");
-  } else {
-    json.text("integrator", layout.integrator);
-  }
-  json.text("config", layout.config).print();
+  const auto whole = [](double count) {
+    return std::isnan(count) ? Json() : Json(std::llround(count));
+  };
+  Json json = {{"format_version", result.format_version()},
+               {"sympex_version", result.sympex_version()},
+               {"status", name_of(result.status())},
+               {"has_writer", result.has_writer()},
+               {"coordinates", layout.size},
+               {"grid", Json::array()},
+               {"probes", layout.probes.size()},
+               {"controls", layout.control_size},
+               {"steps", step_count(result)},
+               {"frames", result.frame_count()},
+               {"first_time", single(result.times({0, 1}))},
+               {"last_time", last_frame_time(result)},
+               {"first_energy", first_of(result, "energy")},
+               {"last_energy", last_of(result, "energy")},
+               {"max_drift", largest_of(result, "energy_drift")},
+               {"max_krylov_dimension", whole(largest_of(result, "krylov_dimension"))},
+               {"error_estimate", last_of(result, "error_estimate")},
+               {"fallbacks", whole(last_of(result, "krylov_fallbacks"))}};
+  for (const auto& axis : layout.axes) json["grid"].push_back(axis.size());
+  for (const auto& [name, value] : layout.numbers) json[name] = value;
+  json["integrator"] = layout.integrator.empty() ? Json() : Json(layout.integrator);
+  json["config"] = layout.config;
+  return json;
 }
 
 void print_text(const ResultReader& result) {
@@ -103,7 +101,7 @@ void print_text(const ResultReader& result) {
   print_row("Status", status_text(result));
   print_row("Coordinates", layout.axes.size() < 2
                                ? message(layout.size)
-                               : message(layout.size, " on a grid of ", grid_shape(layout, " x ")));
+                               : message(layout.size, " on a grid of ", grid_shape(layout)));
   print_row("Steps", message(step_count(result)));
   if (!layout.integrator.empty()) print_row("Integrator", layout.integrator);
   print_row("Frames", result.frame_count() == 0
@@ -133,7 +131,7 @@ void print_text(const ResultReader& result) {
 
 int execute(const InfoArguments& arguments) {
   const ResultReader result(arguments.result);
-  (arguments.json ? print_json : print_text)(result);
+  arguments.json ? print_json(json_of(result)) : print_text(result);
   return 0;
 }
 

@@ -2,15 +2,21 @@
 #include <iostream>
 
 #include "commands.hpp"
-#include "support.hpp"
 #include "sympex/integrators/stepper.hpp"
 #include "sympex/io/report.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/problems/registry.hpp"
 
 namespace sympex::command {
 namespace {
 
-std::string_view summary_of(KrylovMethod method) {
+ProblemRegistry registry_with(const std::vector<std::string>& plugins) {
+  ProblemRegistry registry;
+  for (const auto& plugin : plugins) registry.load_plugin(plugin);
+  return registry;
+}
+
+std::string_view describe(KrylovMethod method) {
   switch (method) {
     case KrylovMethod::automatic:
       return "chooses by the stiffness and by the cost of a solve";
@@ -24,8 +30,9 @@ std::string_view summary_of(KrylovMethod method) {
       return "orthogonal, from products alone; does not conserve energy";
     case KrylovMethod::extended_arnoldi:
       return "orthogonal, from products and solves; does not conserve energy";
+    default:
+      return {};
   }
-  return {};
 }
 
 void print_entry(std::string_view name, std::string_view summary) {
@@ -45,7 +52,7 @@ int execute(const ListArguments& arguments) {
                                                                          "; ", integrator.summary));
   }
   std::cout << "\nKrylov methods (method.krylov)\n";
-  for (const auto method : all_krylov_methods()) print_entry(name_of(method), summary_of(method));
+  for (const auto method : all_krylov_methods()) print_entry(name_of(method), describe(method));
   return 0;
 }
 

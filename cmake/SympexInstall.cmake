@@ -13,7 +13,7 @@ function(sympex_install_target component library_path)
           COMPONENT ${component})
 endfunction()
 
-foreach(component krylov integrators io problems petsc)
+foreach(component krylov integrators io problems simulation petsc mpi)
   if(TARGET sympex_${component})
     sympex_install_target(${component} "$ORIGIN")
     get_target_property(folder sympex_${component} SOURCE_DIR)

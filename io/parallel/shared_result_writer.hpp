@@ -13,19 +13,21 @@ namespace sympex {
 /// As ResultWriter, for states that are shared among ranks; each passes its `columns` of q and p.
 /// All members but the destructor are collective, and fail on all ranks or none. It writes neither
 /// controls nor compressed frames.
-class SharedResultWriter {
+class SharedResultWriter : public ResultSink {
  public:
   SharedResultWriter(const std::filesystem::path& path, ResultLayout layout, WriterOptions options,
                      Slice columns, MPI_Comm communicator, Together together);
   SharedResultWriter(const SharedResultWriter&) = delete;
   SharedResultWriter& operator=(const SharedResultWriter&) = delete;
-  ~SharedResultWriter();
+  ~SharedResultWriter() override;
 
-  std::optional<StepRecord> restore(View x) const;
-  void write(const StepRecord& record, ConstView x);
-  void set_number(const std::string& name, double value) { layout_.numbers.at(name) = value; }
-  std::size_t frames_written() const { return frames_; }
-  void close(RunStatus status, ConstView last_state);
+  std::optional<StepRecord> restore(View x) const override;
+  void write(const StepRecord& record, ConstView x) override;
+  void set_number(const std::string& name, double value) override {
+    layout_.numbers.at(name) = value;
+  }
+  std::size_t frames_written() const override { return frames_; }
+  void close(RunStatus status, ConstView last_state) override;
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -68,10 +68,16 @@ const ProblemKind& ProblemRegistry::find(std::string_view name) const {
 }
 
 Problem ProblemRegistry::build(const RunFile& file, double start, double end, const Log& log,
-                               const Backend& backend) const {
+                               const Backend& backend, double step, double tolerance) const {
   const Log silent = [](LogLevel, const std::string&) {};
-  const ProblemInput input{
-      file.section("problem"), file.section("initial"), start, end, log ? log : silent, backend};
+  const ProblemInput input{file.section("problem"),
+                           file.section("initial"),
+                           start,
+                           end,
+                           log ? log : silent,
+                           backend,
+                           step,
+                           tolerance};
   const std::string name = input.problem.text("kind");
   const ProblemKind& kind = *input.problem.blame("kind", [&] { return &find(name); });
   if (backend.is_distributed() && !kind.distributes) {

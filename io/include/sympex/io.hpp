@@ -5,6 +5,7 @@
 #include "sympex/integrators.hpp"
 #include "sympex/io/formula.hpp"
 #include "sympex/io/matrix_file.hpp"
+#include "sympex/io/memory_result.hpp"
 #include "sympex/io/report.hpp"
 #include "sympex/io/result_layout.hpp"
 #include "sympex/io/result_observer.hpp"

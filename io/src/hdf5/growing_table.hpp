@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "hdf5/hdf5.hpp"
-#include "sympex/io/result_reader.hpp"
+#include "sympex/io/slice.hpp"
 #include "sympex/krylov/view.hpp"
 
 namespace sympex::hdf5 {

@@ -57,11 +57,15 @@ std::string difference(const ResultLayout& before, const ResultLayout& now) {
 
 }  // namespace
 
-std::size_t check_resumable(const ResultReader& earlier, const ResultLayout& layout) {
-  const std::string refusal = "cannot resume " + earlier.path().string() + ": ";
-  if (const auto text = difference(earlier.layout(), layout); !text.empty()) {
-    throw InputError(refusal + text + ". Undo the change, or start a new file");
+void check_same_run(const std::string& name, const ResultLayout& before, const ResultLayout& now) {
+  if (const auto text = difference(before, now); !text.empty()) {
+    throw InputError(
+        message("cannot resume ", name, ": ", text, ". Undo the change, or start a new file"));
   }
+}
+
+std::size_t check_resumable(const ResultReader& earlier, const ResultLayout& layout) {
+  check_same_run(earlier.path().string(), earlier.layout(), layout);
   const hdf5::Scope scope;
   const hdf5::Handle file = hdf5::open_for_reading(earlier.path());
   try {
@@ -71,7 +75,7 @@ std::size_t check_resumable(const ResultReader& earlier, const ResultLayout& lay
                                   earlier.record_count()) +
            1;
   } catch (const hdf5::Failure& failure) {
-    throw InputError(refusal + failure.what());
+    throw InputError("cannot resume " + earlier.path().string() + ": " + failure.what());
   }
 }
 

@@ -34,27 +34,17 @@ std::string_view trimmed(std::string_view text) {
 
 void apply_override(std::string_view assignment, TomlValue& sections) {
   const std::size_t equals = std::min(assignment.find('='), assignment.size());
-  std::string_view name = trimmed(assignment.substr(0, equals));
+  const std::string_view name = trimmed(assignment.substr(0, equals));
   const std::string_view text = trimmed(assignment.substr(std::min(equals + 1, assignment.size())));
   const auto dots = std::count(name.begin(), name.end(), '.');
   if (text.empty() || dots < 1 || dots > 2) {
     throw InputError(message("--set '", excerpt(assignment),
                              "': write section.key=value, as in time.step=0.01"));
   }
-  TomlValue* table = &sections;
-  for (std::size_t dot; (dot = name.find('.')) != std::string_view::npos;) {
-    table = &(*table)[name.substr(0, dot)];
-    if (table->type != TomlValue::Type::table) {
-      *table = TomlValue{TomlValue::Type::table, 0, {}, {}, table->key, 0};
-    }
-    name.remove_prefix(dot + 1);
-  }
-  TomlValue value = detail::parse_toml_value(text).value_or(TomlValue::of(std::string(text)));
   if (!detail::parse_toml_value(detail::to_toml(TomlValue::of(std::string(assignment))))) {
     throw InputError(message("--set '", excerpt(assignment), "': this is not UTF-8 text"));
   }
-  value.key = name;
-  (*table)[name] = std::move(value);
+  sections.set(name, detail::parse_toml_value(text).value_or(TomlValue::of(std::string(text))));
 }
 
 // The known "section.key" that an unknown key may stand for: a near one in its own section, or the
@@ -79,11 +69,26 @@ std::string suggest_key(const TomlValue& known, const std::string& section,
                                  : "did you mean [" + suggestion + "]?"));
 }
 
+std::shared_ptr<RunFileContent> content_of(const std::filesystem::path& path, TomlValue given,
+                                           const std::string& setter) {
+  auto content = std::make_shared<RunFileContent>(RunFileContent{path, setter, std::move(given)});
+  for (const TomlValue& entry : content->given.items) {
+    if (entry.type != TomlValue::Type::table) {
+      throw InputError(message(content->place(&entry), ": '", excerpt(entry.key),
+                               "' must stand under a section such as [problem] or [time]"));
+    }
+  }
+  // The problem is read late, since it takes longest, but is written first.
+  content->read["problem"];
+  content->read["initial"];
+  return content;
+}
+
 }  // namespace
 
 std::string RunFileContent::place(const TomlValue* value) const {
   if (!value) return path.string();
-  return value->line == 0 ? "--set" : message(path.string(), ':', value->line);
+  return value->line == 0 ? setter : message(path.string(), ':', value->line);
 }
 
 void RunFileContent::refuse_key(const TomlValue& section, const TomlValue& entry,
@@ -110,8 +115,10 @@ void RunFileContent::refuse_absence(const std::string& section, std::string_view
       refuse_section(*this, entry, section);
     }
   }
-  throw InputError(message(place(table && table->line > 0 ? table : nullptr), ": '", name,
-                           "' is missing; add '", key, " = …' under [", section, ']'));
+  throw InputError(message(
+      place(table && table->line > 0 ? table : nullptr), ": '", name, "' is missing; add '", key,
+      " = …' ",
+      section.find('.') == std::string::npos ? "under [" + section + ']' : "to that table"));
 }
 
 RunFile::RunFile(std::shared_ptr<RunFileContent> content) : content_(std::move(content)) {}
@@ -123,20 +130,25 @@ RunFile RunFile::read(const std::filesystem::path& path,
 
 RunFile RunFile::parse(std::string_view text, const std::filesystem::path& path,
                        const std::vector<std::string>& overrides) {
-  auto content = std::make_shared<RunFileContent>();
-  content->path = path;
-  content->given = detail::parse_toml(text, path.string());
-  for (const TomlValue& entry : content->given.items) {
-    if (entry.type != TomlValue::Type::table) {
-      throw InputError(message(content->place(&entry), ": '", excerpt(entry.key),
-                               "' must stand under a section such as [problem] or [time]"));
-    }
-  }
+  auto content = content_of(path, detail::parse_toml(text, path.string()), "--set");
   for (const std::string& assignment : overrides) apply_override(assignment, content->given);
-  // The problem is read late, since it takes longest, but is written first.
-  content->read["problem"];
-  content->read["initial"];
   return RunFile(std::move(content));
+}
+
+RunFile RunFile::of(const Table& tables) {
+  return parse("", "run").with(tables);
+}
+
+RunFile RunFile::with(const Table& changes) const {
+  TomlValue given = content_->given;
+  for (const auto& [name, value] : changes) {
+    const bool is_section =
+        name.find('.') == std::string::npos && value.node_->type == TomlValue::Type::table;
+    if (!is_section) given.set(name, *value.node_);
+    if (!is_section) continue;
+    for (const TomlValue& entry : value.node_->items) given[name].set(entry.key, entry);
+  }
+  return RunFile(content_of(path(), std::move(given), path().string()));
 }
 
 const std::filesystem::path& RunFile::path() const {
@@ -160,6 +172,7 @@ void RunFile::refuse_unknown_keys() const {
       }
     }
   }
+  for (const auto& table : content_->nested) RunFile(table.second).refuse_unknown_keys();
 }
 
 std::string RunFile::to_toml() const {
@@ -195,7 +208,11 @@ std::vector<ChangedKey> RunFile::changes_since(std::string_view earlier_toml) co
 }
 
 std::vector<InputFile> RunFile::input_files() const {
-  return content_->input_files;
+  std::vector<InputFile> files = content_->input_files;
+  for (const auto& table : content_->nested) {
+    for (const InputFile& file : RunFile(table.second).input_files()) files.push_back(file);
+  }
+  return files;
 }
 
 }  // namespace sympex

@@ -13,12 +13,16 @@ namespace sympex::detail {
 /// What a RunFile and its sections share. Each tree is a table of sections, which are tables.
 struct RunFileContent {
   std::filesystem::path path;
-  TomlValue given;  ///< The file, with the overrides.
-  TomlValue read;   ///< The values and the defaults that getters have returned.
-  TomlValue known;  ///< The keys that were asked for in any way; their values mean nothing.
-  std::vector<InputFile> input_files;
+  std::string setter;    ///< The place of the values that are not from the file.
+  TomlValue given;       ///< The file, with the overrides.
+  TomlValue read = {};   ///< The values and the defaults that getters have returned.
+  TomlValue known = {};  ///< The keys that were asked for in any way; their values mean nothing.
+  std::vector<InputFile> input_files = {};
 
-  /// "wave.toml:9", "--set" for an override, or the file alone for null.
+  /// The tables within keys, by names such as "problem.loads[2]". Each is a file of one section.
+  std::map<std::string, std::shared_ptr<RunFileContent>> nested = {};
+
+  /// "wave.toml:9", the setter, or the file alone for null.
   std::string place(const TomlValue* value) const;
 
   /// Throws InputError for an entry of `section` that nothing reads, with a suggestion if not

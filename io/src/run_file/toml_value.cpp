@@ -82,6 +82,22 @@ TomlValue& TomlValue::operator[](std::string_view name) {
   return items.back();
 }
 
+void TomlValue::set(std::string_view name, TomlValue value) {
+  const std::size_t dot = name.find('.');
+  TomlValue& entry = (*this)[name.substr(0, dot)];
+  if (dot == std::string_view::npos || entry.type != Type::table) {
+    entry = dot == std::string_view::npos ? std::exchange(value, {}) : TomlValue();
+    entry.key = name.substr(0, dot);
+  }
+  if (dot != std::string_view::npos) entry.set(name.substr(dot + 1), std::move(value));
+}
+
+TomlValue fingerprinted(TomlValue value) {
+  for (TomlValue& item : value.items) item = fingerprinted(std::move(item));
+  if (!value.held) return value;
+  return {Type::text, 0, fingerprint(value), {}, value.key, 0, {}};
+}
+
 std::string to_toml_key(const std::string& name) {
   const bool bare = std::all_of(name.begin(), name.end(), [](char c) {
     return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_' ||
@@ -94,6 +110,7 @@ std::string to_toml(const TomlValue& value) {
   if (value.is_number()) return number_text(value);
   if (value.type == Type::flag) return value.number != 0 ? "true" : "false";
   if (value.type == Type::text) return in_quotes(value.text);
+  if (value.held) return fingerprint(value);
   if (value.type == Type::date) return "a date";  // No key takes one, so only messages show this.
   std::vector<std::string> items;
   items.reserve(value.items.size());

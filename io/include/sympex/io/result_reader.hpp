@@ -2,23 +2,16 @@
 
 #include <cstddef>
 #include <filesystem>
-#include <limits>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "sympex/integrators/run.hpp"
 #include "sympex/io/result_layout.hpp"
+#include "sympex/io/slice.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex {
-
-/// The indices first, first + stride, …: `count` of them, or as many as there are. All by default.
-struct Slice {
-  std::size_t first = 0;
-  std::size_t count = std::numeric_limits<std::size_t>::max();
-  std::size_t stride = 1;
-};
 
 /// The tables of a result file. The rows of the probes are steps; those of the others are frames.
 enum class ResultTable { q, p, control, probe_q, probe_p };

@@ -37,6 +37,17 @@ struct WriterOptions {
   std::function<void(ConstView x, double t, View u)> control;
 };
 
+/// Where a run is recorded. The members are described at ResultWriter.
+class ResultSink {
+ public:
+  virtual ~ResultSink() = default;
+  virtual std::optional<StepRecord> restore(View x) const = 0;
+  virtual void write(const StepRecord& record, ConstView x) = 0;
+  virtual void set_number(const std::string& name, double value) = 0;
+  virtual std::size_t frames_written() const = 0;
+  virtual void close(RunStatus status, ConstView last_state) = 0;
+};
+
 /// Writes a run to an HDF5 file, which others may read meanwhile and which survives a kill.
 ///
 ///     sympex::ResultWriter writer("wave.h5");
@@ -44,7 +55,7 @@ struct WriterOptions {
 ///     writer.close();
 ///
 /// Every member throws IoError if the file cannot be written; flushed frames are then kept.
-class ResultWriter {
+class ResultWriter : public ResultSink {
  public:
   /// Claims the path, but leaves what is there untouched until the first record.
   ///
@@ -57,34 +68,34 @@ class ResultWriter {
 
   /// Closes a file that is still open, as `failed` during an exception and else as `interrupted`.
   /// Errors are lost; call close() to see them.
-  ~ResultWriter();
+  ~ResultWriter() override;
 
   /// If a run is being resumed: fills x with its last frame, and returns the value for
   /// RunOptions::resume_from. Otherwise x is left alone. Throws InputError for a wrong size.
-  std::optional<StepRecord> restore(View x) const;
+  std::optional<StepRecord> restore(View x) const override;
 
   /// Adds the record to the monitor series. x becomes a frame if the record is the first, is marked
   /// as the last, or has a step that is a multiple of `every`.
   /// Throws InputError if the sizes differ from the layout's, or after close().
-  void write(const StepRecord& record, ConstView x);
+  void write(const StepRecord& record, ConstView x) override;
 
   /// Calls write(). Valid until this writer, or the one it is moved to, is destroyed.
   Observer observer();
 
   /// Changes one of the layout's `numbers`, as of the next flush. Throws InputError for other
   /// names.
-  void set_number(const std::string& name, double value);
+  void set_number(const std::string& name, double value) override;
 
   /// Makes all records so far safe from a kill, and visible to readers.
   void flush();
 
   /// How many frames are safe in the file, those of a resumed run included.
-  std::size_t frames_written() const;
+  std::size_t frames_written() const override;
 
   /// Flushes, stores the status and releases the file; later calls do nothing. Where the last
   /// record was not known to be the last, pass its state to have it kept as a frame.
   /// A writer that has had no record creates no file.
-  void close(RunStatus status = RunStatus::complete, ConstView last_state = {});
+  void close(RunStatus status = RunStatus::complete, ConstView last_state = {}) override;
 
  private:
   class Engine;

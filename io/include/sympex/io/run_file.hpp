@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -9,6 +10,7 @@
 #include <vector>
 
 #include "sympex/io/formula.hpp"
+#include "sympex/io/value.hpp"
 #include "sympex/krylov/errors.hpp"
 #include "sympex/krylov/sparse_matrix.hpp"
 
@@ -32,13 +34,18 @@ class Section {
   bool is_number(std::string_view key) const;
   bool is_text(std::string_view key) const;
 
+  /// Whether it is what formula() takes, a list or an array, or a table.
+  bool is_formula(std::string_view key) const;
+  bool is_list(std::string_view key) const;
+  bool is_table(std::string_view key) const;
+
   /// A finite number, which may be written as a formula such as "2*pi".
   double number(std::string_view key, std::optional<double> fallback = {}) const;
 
   /// A whole number that is not negative; 1e6 will do.
   std::size_t count(std::string_view key, std::optional<std::size_t> fallback = {}) const;
 
-  /// Lists of the above. A single value stands for a list of one.
+  /// Lists of the above. A single value stands for a list of one, and { file = "…" } will do.
   std::vector<double> numbers(std::string_view key,
                               const std::optional<std::vector<double>>& fallback = {}) const;
   std::vector<std::size_t> counts(
@@ -55,7 +62,17 @@ class Section {
   std::vector<std::string> choices(std::string_view key, const std::vector<std::string>& names,
                                    const std::optional<std::string>& fallback = {}) const;
 
-  /// A number or a formula of the variables.
+  /// A list of such lists.
+  std::vector<std::vector<std::string>> choice_lists(
+      std::string_view key, const std::vector<std::string>& names,
+      const std::optional<std::string>& fallback = {}) const;
+
+  /// The table that the key holds, empty if it is absent, and each of a list of tables. Their keys
+  /// are read and checked as a section's are, but to_toml() leaves out their defaults.
+  Section table(std::string_view key) const;
+  std::vector<Section> tables(std::string_view key) const;
+
+  /// A number, a formula or a function of the variables.
   Formula formula(std::string_view key, const std::vector<std::string>& variables,
                   std::optional<double> fallback = {}) const;
 
@@ -118,6 +135,13 @@ class RunFile {
   static RunFile parse(std::string_view text, const std::filesystem::path& path,
                        const std::vector<std::string>& overrides = {});
 
+  /// The same tables from memory, as {{"problem.kind", "wave"}, {"time.end", 2.5}, …}. An entry
+  /// may also be a whole section. Messages call it "run", and paths start at the current folder.
+  static RunFile of(const Table& tables);
+
+  /// A copy with these keys replaced, from which nothing has been read.
+  RunFile with(const Table& changes) const;
+
   const std::filesystem::path& path() const;
 
   Section section(std::string_view name) const;
@@ -127,6 +151,7 @@ class RunFile {
   void refuse_unknown_keys() const;
 
   /// What has been read, with the defaults filled in, as a run file. Paths stay as they were given.
+  /// A checksum stands for an array or a matrix from memory, and its name for a function.
   std::string to_toml() const;
 
   /// The keys in which to_toml() differs from an earlier result of it; 1 and 1.0 are the same.
@@ -135,6 +160,9 @@ class RunFile {
 
   /// The files that matrix() and field() have read.
   std::vector<InputFile> input_files() const;
+
+  /// A checksum of each of them, for ResultLayout::identity.
+  std::map<std::string, std::string> fingerprints() const;
 
  private:
   explicit RunFile(std::shared_ptr<detail::RunFileContent> content);

@@ -47,6 +47,8 @@ struct ProblemInput {
   double end;       ///< May lie before `start`.
   Log log;          ///< Never empty.
   const Backend& backend;
+  double step = 0;          ///< The time between two looks at the solution; 0 if it is not known.
+  double tolerance = 1e-8;  ///< The relative error allowed to a kind that approximates its model.
 };
 
 /// A system with its initial state, and how its states are written. Only the first two members are
@@ -83,6 +85,9 @@ struct Problem {
 
   /// What the user should be told before the run starts.
   std::vector<std::string> warnings;
+
+  /// Constant matrices to store by name with the result, such as "gain".
+  std::map<std::string, SparseMatrix> matrices = {};
 };
 
 /// One value of `problem.kind`.

@@ -27,9 +27,10 @@ class ProblemRegistry {
   const ProblemKind& find(std::string_view name) const;
 
   /// Reads [problem] and [initial], and builds the problem for a run from `start` to `end`.
+  /// ProblemInput describes the other arguments.
   /// Throws InputError with the file, the line and the cause.
   Problem build(const RunFile& file, double start, double end, const Log& log = {},
-                const Backend& backend = {}) const;
+                const Backend& backend = {}, double step = 0, double tolerance = 1e-8) const;
 
  private:
   std::vector<ProblemKind> kinds_;

@@ -6,10 +6,8 @@
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
-namespace sympex::command {
+namespace sympex::detail {
 namespace {
-
-using detail::message;
 
 TimeGrid read_time(const Section& time) {
   TimeGrid grid;
@@ -117,6 +115,11 @@ void check_settings_suit(const Problem& problem, const RunSettings& settings, co
                             problem.coordinates));
     }
   }
+  constexpr double fewest_vectors = 12;  // The state, a scheme's stages and the smallest basis.
+  const std::size_t size = problem.initial_state.size();
+  const auto columns = static_cast<double>(std::min(settings.options.krylov.dimension, size));
+  require_memory((fewest_vectors + columns / 2) * static_cast<double>(size * sizeof(double)),
+                 "the run");
 }
 
-}  // namespace sympex::command
+}  // namespace sympex::detail

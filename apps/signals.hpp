@@ -1,8 +1,5 @@
 #pragma once
 
-#include <optional>
-
-// Settings of the whole process, which are the command's to make and not the library's.
 namespace sympex::command {
 
 /// Makes SIGINT, SIGTERM and SIGHUP end the process with status 128 + signal, and turns a closed
@@ -14,8 +11,5 @@ void defer_signals();
 
 /// The first signal noted, or 0.
 int pending_signal();
-
-/// Gives our kernels this many threads, and keeps those of OpenBLAS from competing with them.
-void set_up_threads(std::optional<int> count);
 
 }  // namespace sympex::command

@@ -1,14 +1,10 @@
-#include "process.hpp"
+#include "signals.hpp"
 
-#include <dlfcn.h>
 #include <unistd.h>
 
 #include <atomic>
 #include <csignal>
-#include <cstdlib>
 #include <ctime>
-
-#include "sympex/krylov/runtime.hpp"
 
 namespace sympex::command {
 namespace {
@@ -37,20 +33,6 @@ void install(int signal, void (*handler)(int)) {
   sigaction(signal, &action, nullptr);
 }
 
-template <class Function>
-Function* find_symbol(const char* name) {
-  return reinterpret_cast<Function*>(dlsym(RTLD_DEFAULT, name));
-}
-
-// OpenBLAS starts a thread per core when it is loaded, and they spin while they wait for work.
-void stop_openblas_threads() {
-  constexpr int has_own_pool = 1;  // A build on OpenMP shares our threads instead.
-  auto* const threading = find_symbol<int()>("openblas_get_parallel");
-  if (threading == nullptr || threading() != has_own_pool) return;
-  if (auto* const set_count = find_symbol<void(int)>("openblas_set_num_threads")) set_count(1);
-  if (auto* const shut_down = find_symbol<int()>("blas_thread_shutdown_")) shut_down();
-}
-
 }  // namespace
 
 void handle_signals() {
@@ -69,11 +51,6 @@ void defer_signals() {
 
 int pending_signal() {
   return first_signal;
-}
-
-void set_up_threads(std::optional<int> count) {
-  if (std::getenv("OPENBLAS_NUM_THREADS") == nullptr) stop_openblas_threads();
-  if (count) set_thread_count(*count);
 }
 
 }  // namespace sympex::command

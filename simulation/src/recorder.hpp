@@ -5,18 +5,21 @@
 #include <optional>
 #include <vector>
 
-#include "result_sink.hpp"
 #include "run_settings.hpp"
+#include "sympex/simulation.hpp"
 
-namespace sympex::command {
+namespace sympex::detail {
 
 /// Writes the run of a Problem: its states as they are to be written, its control and its closing
-/// attributes. The problem must outlive it.
+/// attributes. The problem and the settings must outlive it.
 class Recorder {
  public:
   /// Throws as ResultWriter does.
   Recorder(const Problem& problem, const RunFile& file, const RunSettings& settings,
-           IfExists if_exists);
+           const SimulationOptions& options, IfExists if_exists);
+
+  /// Throws unless the disk has room for the run from that time on.
+  void check_room(double from) const;
 
   /// As ResultWriter::restore(), for the integrated state.
   std::optional<StepRecord> restore(View x);
@@ -32,11 +35,12 @@ class Recorder {
   const std::map<std::string, double>& numbers() const { return numbers_; }
 
  private:
-  WriterOptions writer_options(IfExists if_exists);
+  double bytes_from(double time) const;
   ConstView written_form(ConstView x);
 
   const Problem& problem_;
-  OutputSettings output_;
+  const OutputSettings& output_;
+  const TimeGrid& grid_;
   std::map<std::string, double> numbers_;
   std::vector<double> written_;
   ConstView state_;
@@ -44,4 +48,4 @@ class Recorder {
   std::unique_ptr<ResultSink> writer_;
 };
 
-}  // namespace sympex::command
+}  // namespace sympex::detail

@@ -2,11 +2,11 @@
 
 #include <string>
 
-namespace sympex::command {
+namespace sympex {
 
 enum ExitStatus { internal_error = 1, bad_input = 2, numerical_failure = 3, io_failure = 4 };
 
-/// How the command ends after an exception.
+/// How a program should end after an exception.
 struct Failure {
   ExitStatus status;
   std::string text;
@@ -15,4 +15,4 @@ struct Failure {
 /// That of the std::exception that is being handled.
 Failure current_failure();
 
-}  // namespace sympex::command
+}  // namespace sympex

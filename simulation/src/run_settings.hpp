@@ -8,7 +8,7 @@
 #include "sympex/io/run_file.hpp"
 #include "sympex/problems/problem.hpp"
 
-namespace sympex::command {
+namespace sympex::detail {
 
 struct OutputSettings {
   std::filesystem::path file;
@@ -16,6 +16,9 @@ struct OutputSettings {
   int compression = 0;
   std::vector<std::size_t> probes;  ///< From 0; the run file counts from 1.
   bool xdmf = true;
+
+  /// For messages. The file is empty where the run is recorded in memory.
+  std::string name() const { return file.empty() ? "the result in memory" : file.string(); }
 };
 
 /// The sections [time], [method], [output] and [monitor].
@@ -28,4 +31,4 @@ struct RunSettings {
 RunSettings read_settings(const RunFile& file, const Log& log);
 void check_settings_suit(const Problem& problem, const RunSettings& settings, const RunFile& file);
 
-}  // namespace sympex::command
+}  // namespace sympex::detail

@@ -5,11 +5,10 @@
 #include <thread>
 
 #include "broadcast.hpp"
-#include "console.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 
-namespace sympex::command {
+namespace sympex::detail {
 namespace {
 
 using namespace std::chrono_literals;
@@ -37,8 +36,9 @@ bool within(std::chrono::seconds time, const Condition& holds) {
 
 }  // namespace
 
-Agreement::Agreement() {
-  MPI_Comm_dup(MPI_COMM_WORLD, &communicator_);
+Agreement::Agreement(MPI_Comm communicator, std::function<void(const std::string&)> last_words)
+    : last_words_(std::move(last_words)) {
+  MPI_Comm_dup(communicator, &communicator_);
   MPI_Comm_rank(communicator_, &rank_);
   MPI_Comm_size(communicator_, &count_);
 }
@@ -96,9 +96,9 @@ void Agreement::abort(const Failure& failure) const {
              return other < rank_;
            });
   if (yields) std::this_thread::sleep_for(2 * patience);
-  console::error(detail::message("on rank ", rank_, ": ", failure.text));
+  if (last_words_) last_words_(message("on rank ", rank_, ": ", failure.text));
   MPI_Abort(MPI_COMM_WORLD, failure.status);
   std::_Exit(failure.status);
 }
 
-}  // namespace sympex::command
+}  // namespace sympex::detail

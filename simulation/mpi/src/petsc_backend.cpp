@@ -3,24 +3,23 @@
 #include <algorithm>
 
 #include "handle.hpp"
-#include "ranks.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/petsc/operator.hpp"
 
-namespace sympex::command {
+namespace sympex::detail {
 namespace {
 
 using petsc::call;
 using petsc::Handle;
 
 /// From this rank's rows. Null for a matrix without columns.
-Handle<Mat> distribute(const SparseMatrix& part) {
+Handle<Mat> distribute(const SparseMatrix& part, MPI_Comm communicator) {
   Handle<Mat> matrix;
   if (part.columns == 0) return matrix;
   const std::vector<PetscInt> starts(part.row_start.begin(), part.row_start.end());
   const std::vector<PetscInt> columns(part.column_index.begin(), part.column_index.end());
   const auto rows = static_cast<PetscInt>(part.rows);
-  call(MatCreate, PETSC_COMM_WORLD, matrix.out());
+  call(MatCreate, communicator, matrix.out());
   call(MatSetSizes, Mat{matrix}, rows, rows, PETSC_DETERMINE, PETSC_DETERMINE);
   call(MatSetType, Mat{matrix}, MATAIJ);
   // The one that does not suit the number of ranks does nothing.
@@ -32,16 +31,16 @@ Handle<Mat> distribute(const SparseMatrix& part) {
 
 class SystemFailingTogether : public System {
  public:
-  explicit SystemFailingTogether(std::shared_ptr<const System> system)
-      : system_(std::move(system)) {}
+  SystemFailingTogether(std::shared_ptr<const System> system, const Ranks& ranks)
+      : system_(std::move(system)), ranks_(ranks) {}
 
   void force(ConstView x, double t, View g) const override {
-    ranks::together([&] { system_->force(x, t, g); });
+    ranks_.together([&] { system_->force(x, t, g); });
   }
 
   double potential(ConstView x, double t) const override {
     double value = 0;
-    ranks::together([&] { value = system_->potential(x, t); });
+    ranks_.together([&] { value = system_->potential(x, t); });
     return value;
   }
 
@@ -56,14 +55,17 @@ class SystemFailingTogether : public System {
 
  private:
   std::shared_ptr<const System> system_;
+  const Ranks& ranks_;
 };
 
 }  // namespace
 
-PetscBackend::PetscBackend() {
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-  MPI_Comm_size(MPI_COMM_WORLD, &count_);
-  // The command's own handlers finish the step and close the file.
+PetscBackend::PetscBackend(MPI_Comm communicator, const Ranks& ranks)
+    : communicator_(communicator), ranks_(ranks), owns_petsc_(!PetscInitializeCalled) {
+  MPI_Comm_rank(communicator, &rank_);
+  if (!owns_petsc_) return;
+  PETSC_COMM_WORLD = communicator;
+  // The program's own handlers finish the step and close the file.
   if (PetscOptionsSetValue(nullptr, "-no_signal_handler", nullptr) != 0 ||
       PetscInitializeNoArguments() != 0) {
     throw InputError("PETSc could not start; check PETSC_OPTIONS");
@@ -72,11 +74,11 @@ PetscBackend::PetscBackend() {
 
 PetscBackend::~PetscBackend() {
   made_.clear();
-  static_cast<void>(PetscFinalize());
+  if (owns_petsc_) static_cast<void>(PetscFinalize());
 }
 
 Rows PetscBackend::rows(std::size_t coordinates) const {
-  const auto count = static_cast<std::size_t>(count_);
+  const std::size_t count = ranks_.count();
   if (coordinates < count) {
     throw InputError(detail::message(count, " ranks cannot share ", coordinates,
                                      " coordinates; use no more ranks than that"));
@@ -89,16 +91,18 @@ Rows PetscBackend::rows(std::size_t coordinates) const {
 
 std::shared_ptr<const SecondOrderOperator> PetscBackend::make_operator(
     SparseMatrix stiffness, const SparseMatrix& mass, std::vector<double> row_sums) const {
-  ranks::together([] {});  // Meets any rank that has found a fault in its part of the input.
-  const Handle<Mat> k = distribute(stiffness);
+  ranks_.together([] {});  // Meets any rank that has found a fault in its part of the input.
+  const Handle<Mat> k = distribute(stiffness, communicator_);
   stiffness = {};
-  auto made = petsc::make_second_order_operator(k, distribute(mass), std::move(row_sums));
+  auto made =
+      petsc::make_second_order_operator(k, distribute(mass, communicator_), std::move(row_sums));
   made_.push_back(made);
   return made;
 }
 
-std::shared_ptr<const System> failing_together(std::shared_ptr<const System> system) {
-  return std::make_shared<SystemFailingTogether>(std::move(system));
+std::shared_ptr<const System> failing_together(std::shared_ptr<const System> system,
+                                               const Ranks& ranks) {
+  return std::make_shared<SystemFailingTogether>(std::move(system), ranks);
 }
 
-}  // namespace sympex::command
+}  // namespace sympex::detail

@@ -1,11 +1,11 @@
-#include "failure.hpp"
+#include "sympex/simulation/failure.hpp"
 
 #include <filesystem>
 #include <new>
 
 #include "sympex/krylov/errors.hpp"
 
-namespace sympex::command {
+namespace sympex {
 
 Failure current_failure() {
   try {
@@ -25,4 +25,4 @@ Failure current_failure() {
   }
 }
 
-}  // namespace sympex::command
+}  // namespace sympex
