@@ -1,9 +1,11 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <functional>
 #include <limits>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "sympex/integrators/energy_monitor.hpp"
@@ -36,6 +38,14 @@ struct StepRecord {
   std::size_t krylov_dimension = 0;  ///< Columns of the largest basis that this step used.
   std::size_t fallbacks = 0;         ///< Bases so far that gave up J-orthogonality.
   double error_estimate = 0;         ///< The relative Krylov error of all steps so far.
+
+  Integrator integrator = Integrator::automatic;  ///< The scheme in use.
+  double inner_step = 0;                          ///< The scheme's step; 0 where the flow is exact.
+  double time_error = 0;  ///< An estimate of the scheme's relative error so far.
+  double dissipated = 0;  ///< The energy that damping has taken so far, times energy_weight().
+
+  /// What step control must remember to resume. All zero makes it start afresh.
+  std::array<double, 20> control{};
 };
 
 /// Sees the initial state and then the state after each step. The view is valid during the call.
@@ -59,6 +69,18 @@ struct RunOptions {
   /// The record of the state passed to run(), to continue an earlier run. Observers do not see that
   /// state again. The next step ends at the first time of the grid beyond the record's.
   std::optional<StepRecord> resume_from;
+
+  /// If not 0: the relative error of the run, the scheme's included. The run then chooses its inner
+  /// step, and its scheme unless one is named, and time.step only says when to look. It also sets
+  /// the Krylov tolerance: any but the default one is an upper limit.
+  double accuracy = 0;
+
+  /// If not 0: the scheme's longest step, so that time.step only says when to look.
+  double inner_step = 0;
+
+  /// With resume_from and an accuracy: the state at time.start. Without it, the accuracy holds for
+  /// the rest of the run alone.
+  ConstView initial_state{};
 };
 
 /// What the energy error did over a run, judged by its largest value in each half.
@@ -73,13 +95,24 @@ struct RunReport {
   KrylovReport krylov;
   double largest_drift = 0;
   DriftTrend trend = DriftTrend::rounding;
+
+  double inner_step = 0;  ///< As in the last record.
+  double time_error = 0;
+  double tolerance = 0;  ///< Of the Krylov error.
+
+  /// Set if the accuracy was missed: it holds up to this time.
+  std::optional<double> accurate_until{};
+
+  /// Empty, or why the accuracy was missed and what holds instead, or what is wrong with the step.
+  std::string verdict{};
 };
 
 /// Integrates x over options.time, holding one state at a time.
 ///
 /// Throws InputError before any observer is called if the options, the state or the choice of
-/// scheme are wrong. Throws NumericalError, naming the time, if a step fails; x is then the last
-/// state that the observers saw.
+/// scheme are wrong. Throws NumericalError, naming the time, if a step fails, or if the
+/// estimated error passes 1 % under a tolerance or an accuracy, unless chaos is the cause. After
+/// any exception x is the last state that the observers saw.
 RunReport run(const System& system, View x, const RunOptions& options,
               const std::vector<Observer>& observers = {});
 
