@@ -1,4 +1,4 @@
-#include "sympex/integrators/stepper.hpp"
+#include "schemes/tables.hpp"
 #include "sympex/krylov/detail/names.hpp"
 
 namespace sympex {
@@ -21,6 +21,11 @@ const std::vector<IntegratorInfo>& all_integrators() {
       {I::avf, "avf", 2, "conserves energy to rounding; implicit"},
       {I::avf4, "avf4", 4, "conserves energy to rounding; implicit"},
       {I::rk4, "rk4", 4, "Krogstad's exponential Runge-Kutta scheme; keeps no structure"},
+      {I::aba1064, "aba1064", 4, "symplectic and symmetric; of order 10 to 6 where U(q) is weak"},
+      {I::symplectic8, "symplectic8", 8, "symplectic and symmetric; an optimised splitting"},
+      {I::explicit4, "explicit4", 4, "drifts and kicks with no exponential, if nothing is stiff"},
+      {I::explicit6, "explicit6", 6, "drifts and kicks with no exponential, if nothing is stiff"},
+      {I::explicit8, "explicit8", 8, "drifts and kicks with no exponential, if nothing is stiff"},
   };
   return table;
 }
@@ -54,10 +59,12 @@ Integrator resolve_integrator(Integrator integrator, const System& system) {
   if (integrator == Integrator::exact && !has_exact_flow) {
     refuse("takes only linear systems with a constant load");
   }
-  if ((integrator == Integrator::verlet || integrator == Integrator::mollified) && has_momentum) {
+  const bool needs_second_order =
+      integrator == Integrator::mollified || detail::is_explicit(integrator);
+  if ((integrator == Integrator::verlet || needs_second_order) && has_momentum) {
     refuse("needs a remainder U(q), but this one also depends on p");
   }
-  if (integrator == Integrator::mollified &&
+  if (needs_second_order &&
       dynamic_cast<const SecondOrderOperator*>(system.linear_part().get()) == nullptr) {
     refuse("needs a linear part of the form [0 M⁻¹; -K 0]");
   }

@@ -6,6 +6,14 @@ namespace sympex {
 
 using detail::message;
 
+StepReport& StepReport::operator+=(const StepReport& later) {
+  krylov += later.krylov;
+  forces += later.forces;
+  work += later.work;
+  dissipated += later.dissipated;
+  return *this;
+}
+
 class Stepper::Engine : public detail::Stepping {
  public:
   using Stepping::Stepping;

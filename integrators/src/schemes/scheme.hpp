@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "schemes/tables.hpp"
 #include "schemes/toolkit.hpp"
 
 namespace sympex::detail {
@@ -13,6 +14,11 @@ class Scheme {
   virtual ~Scheme() = default;
 
   virtual void step(Toolkit& tools, View x, double t, double h) = 0;
+
+  /// Several steps, with no state in between that anyone sees.
+  virtual void steps(Toolkit& tools, View x, double t, double h, std::size_t count) {
+    for (std::size_t i = 0; i < count; ++i) step(tools, x, t + static_cast<double>(i) * h, h);
+  }
 
   /// The times of a step's linear flows, added up in magnitude, in units of h.
   virtual double flow_time() const { return 1; }
@@ -25,11 +31,5 @@ class Scheme {
 std::unique_ptr<Scheme> make_runge_kutta(Integrator integrator);
 std::unique_ptr<Scheme> make_average_vector_field(Integrator integrator);
 std::unique_ptr<Scheme> make_splitting(Integrator integrator, Remainder remainder);
-
-/// True for the schemes that are explicit where the remainder depends on q alone, and only there.
-bool uses_kicks(Integrator integrator);
-
-/// The step sizes, in units of h, that raise a symmetric scheme of order 2 to order 2, 4 or 6.
-std::vector<double> composition_weights(int order);
 
 }  // namespace sympex::detail

@@ -1,87 +1,47 @@
 #include <cmath>
-#include <numeric>
-#include <optional>
 
 #include "schemes/scheme.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 
 namespace sympex::detail {
 namespace {
 
 using kernels::update;
-using Weights = std::vector<double>;
-
-/// kick(kicks[0]·h), flow(flows[0]·h), kick(kicks[1]·h), …, kick(kicks.back()·h).
-struct Table {
-  Weights kicks;
-  Weights flows;
-
-  /// Where U depends on p, a kick of length τ takes its force at Y = x + τ·diag(θ_q, θ_p)·g(Y).
-  /// That is symplectic whenever θ_q + θ_p = 1.
-  double theta_q = 0.5;
-};
-
-/// The palindrome of `length` weights that begins so and adds up to 1.
-Weights palindrome(Weights first, std::size_t length) {
-  const double rest = 1 - 2 * std::accumulate(first.begin(), first.end(), 0.0);
-  const std::size_t middle = length - 2 * first.size();
-  Weights weights = first;
-  weights.insert(weights.end(), middle, rest / static_cast<double>(middle));
-  weights.insert(weights.end(), first.rbegin(), first.rend());
-  return weights;
-}
-
-/// Midpoint steps of these sizes, with the flows between neighbours merged.
-Table composed_midpoint(int order) {
-  Table table{{0}, {0}};
-  for (const double weight : composition_weights(order)) {
-    table.flows.back() += weight / 2;
-    table.kicks.push_back(weight);
-    table.flows.push_back(weight / 2);
-  }
-  table.kicks.push_back(0);
-  return table;
-}
-
-/// Nothing for a scheme that is not built from explicit kicks.
-std::optional<Table> table_of(Integrator integrator) {
-  switch (integrator) {
-    case Integrator::symplectic_euler:
-      return Table{{1, 0}, {1}, 0};
-    case Integrator::symplectic_euler_adjoint:
-      return Table{{0, 1}, {1}, 1};
-    case Integrator::verlet:
-    case Integrator::mollified:
-      return Table{{0.5, 0.5}, {1}};
-    case Integrator::symplectic4:  // SRKN₆ᵇ of Blanes and Moan (J. Comput. Appl. Math. 142, 2002)
-      return Table{palindrome({0.0829844064174052, 0.396309801498368, -0.0390563049223486}, 7),
-                   palindrome({0.245298957184271, 0.604872665711080}, 6)};
-    case Integrator::symplectic6:  // their SRKN₁₁ᵇ
-      return Table{palindrome({0.0414649985182624, 0.198128671918067, -0.0400061921041533,
-                               0.0752539843015807, -0.0115113874206879},
-                              12),
-                   palindrome({0.123229775946271, 0.290553797799558, -0.127049212625417,
-                               -0.246331761062075, 0.357208872795928},
-                              11)};
-    default:
-      return {};
-  }
-}
 
 class Splitting : public Scheme {
  public:
-  Splitting(Table table, bool is_mollified)
-      : table_(std::move(table)), is_mollified_(is_mollified) {}
+  Splitting(Integrator integrator, Remainder remainder)
+      : table_(table_of(integrator, remainder)),
+        remainder_(remainder),
+        is_mollified_(integrator == Integrator::mollified),
+        is_explicit_(is_explicit(integrator)) {}
 
-  void step(Toolkit& tools, View x, double t, double h) override {
+  void step(Toolkit& tools, View x, double t, double h) override { steps(tools, x, t, h, 1); }
+
+  // Where two steps meet, the kicks or the flows at their ends are taken as one.
+  void steps(Toolkit& tools, View x, double t, double h, std::size_t count) override {
     // A filtered force also depends on the step.
-    if (is_mollified_ && std::abs(h - last_step_) > 1e-9 * std::abs(h)) forget();
-    last_step_ = h;
-    for (std::size_t i = 0; i < table_.kicks.size(); ++i) {
-      if (table_.kicks[i] != 0) kick(tools, x, t, table_.kicks[i] * h, h);
-      if (i == table_.flows.size()) break;
-      tools.flow(table_.flows[i] * h, x, x);
-      t += table_.flows[i] * h;
-      forget();
+    if (is_mollified_ && std::abs(h - step_) > 1e-9 * std::abs(h)) forget();
+    step_ = h;
+    const Weights& kicks = table_.kicks;
+    const Weights& flows = table_.flows;
+    const bool joins_flows = kicks.front() == 0 && kicks.back() == 0;
+    kick(tools, x, t, kicks.front(), true);
+    for (std::size_t step = 0; step < count; ++step) {
+      const bool is_last = step + 1 == count;
+      auto elapsed = static_cast<double>(step);
+      for (std::size_t i = 0; i < flows.size(); ++i) {
+        elapsed += flows[i];
+        if (joins_flows && i == 0 && step > 0) {
+          kick(tools, x, t + elapsed * h, kicks[1], false);
+          continue;
+        }
+        const bool ends_step = i + 1 == flows.size();
+        const bool joins = ends_step && !is_last;
+        flow(tools, x, flows[i] + (joins && joins_flows ? flows.front() : 0));
+        kick(tools, x, t + elapsed * h, kicks[i + 1] + (joins ? kicks.front() : 0),
+             ends_step && is_last);
+      }
     }
   }
 
@@ -89,15 +49,31 @@ class Splitting : public Scheme {
   void forget() override { has_force_ = false; }
 
  private:
-  void kick(Toolkit& tools, View x, double t, double length, double h) {
-    const Remainder remainder = tools.system().remainder();
-    if (remainder == Remainder::none) return;
-    const View g = tools.scratch(0);
-    if (remainder == Remainder::general) return implicit_kick(tools, x, t, length);
-    // A kick leaves q alone, so the force that ends one step also begins the next.
-    if (!has_force_) is_mollified_ ? filtered_force(tools, x, t, h, g) : tools.force(x, t, g);
-    has_force_ = true;
-    update(x, 1, {{length, g}});
+  void flow(Toolkit& tools, View x, double weight) {
+    has_force_ = false;
+    is_explicit_ ? tools.drift(x, weight * step_) : tools.flow(weight * step_, x, x);
+  }
+
+  /// A kick leaves q alone, so the force of an outer kick, at the end of one call, is kept to begin
+  /// the next.
+  void kick(Toolkit& tools, View x, double t, double weight, bool is_outer) {
+    if (weight == 0) return;
+    const double length = weight * step_;
+    if (is_explicit_) tools.elastic_kick(x, length);
+    if (remainder_ == Remainder::none) return;
+    if (remainder_ == Remainder::general) return implicit_kick(tools, x, t, length);
+    if (remainder_ == Remainder::position && !is_outer && !is_mollified_) {
+      tools.kick(x, t, length);
+    } else {
+      resize_large(force_, x.size());
+      const View g = force_;
+      if (!has_force_) {
+        is_mollified_ ? filtered_force(tools, x, t, step_, g) : tools.unchecked_force(x, t, g);
+      }
+      has_force_ = true;
+      if (remainder_ == Remainder::constant) update(x.q(), 1, {{length, g.q()}});
+      update(x.p(), 1, {{length, g.p()}});
+    }
     tools.add_work(length, x, t);
   }
 
@@ -127,36 +103,18 @@ class Splitting : public Scheme {
   }
 
   Table table_;
+  Remainder remainder_;
   bool is_mollified_;
+  bool is_explicit_;
+  double step_ = 0;
+  std::vector<double> force_;
   bool has_force_ = false;
-  double last_step_ = 0;
 };
 
 }  // namespace
 
-std::vector<double> composition_weights(int order) {
-  if (order == 4) {  // Suzuki, Phys. Lett. A 146, 1990
-    const double outer = 1 / (4 - std::cbrt(4.0));
-    return palindrome({outer, outer}, 5);
-  }
-  if (order == 6) {  // Kahan and Li, Math. Comp. 66, 1997
-    return palindrome({0.39216144400731413928, 0.33259913678935943860, -0.70624617255763935981,
-                       0.08221359629355080023},
-                      9);
-  }
-  return {1};
-}
-
 std::unique_ptr<Scheme> make_splitting(Integrator integrator, Remainder remainder) {
-  const int order = info_of(integrator).order;
-  std::optional<Table> table = table_of(integrator);
-  // Beyond order 1 the tables need U = U(q).
-  if (!table || (order > 1 && remainder == Remainder::general)) table = composed_midpoint(order);
-  return std::make_unique<Splitting>(*table, integrator == Integrator::mollified);
-}
-
-bool uses_kicks(Integrator integrator) {
-  return table_of(integrator).has_value();
+  return std::make_unique<Splitting>(integrator, remainder);
 }
 
 }  // namespace sympex::detail

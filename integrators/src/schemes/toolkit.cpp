@@ -5,43 +5,68 @@
 #include <cmath>
 
 #include "state_checks.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 
 namespace sympex::detail {
 
 Toolkit::Toolkit(OperatorPtr hamiltonian, const KrylovOptions& options)
     : hamiltonian_(std::move(hamiltonian)),
+      second_order_(dynamic_cast<const SecondOrderOperator*>(hamiltonian_.get())),
       propagator_(hamiltonian_, options),
       tolerance_(options.tolerance) {}
 
-void Toolkit::begin_step(const System& system, double t, double h, bool is_in_run) {
+void Toolkit::begin_step(const System& system, double t, double h, bool tracks_work) {
   system_ = &system;
   step_ = std::abs(h);
   middle_ = t + h / 2;
-  is_in_run_ = is_in_run;
+  tracks_work_ = tracks_work;
   propagator_.hold_dimension(false);
 }
 
 View Toolkit::scratch(std::size_t i) {
   if (i >= scratch_.size()) scratch_.resize(i + 1);
-  scratch_[i].resize(hamiltonian_->size());
+  resize_large(scratch_[i], hamiltonian_->size());
   return scratch_[i];
 }
 
 void Toolkit::force(ConstView x, double t, View g) {
-  ++report_.forces;
-  system_->force(x, t, g);
+  unchecked_force(x, t, g);
   if (!is_finite(*hamiltonian_, g)) {
     throw NumericalError("the state has blown up: the force is not finite; try a shorter step");
   }
 }
 
-void Toolkit::add_work(double weight, ConstView x, double t) {
-  if (!is_in_run_ || !system_->is_time_dependent()) return;
+void Toolkit::kick(View x, double t, double length) {
+  const View g = scratch(0);
+  unchecked_force(x, t, g);
+  kernels::update(x.p(), 1, {{length, g.p()}});
+}
+
+void Toolkit::drift(View x, double length) {
+  ConstView velocity = x.p();
+  if (!second_order_->has_unit_mass()) {
+    assign_large(half_, x.p());
+    second_order_->solve_mass(half_);
+    velocity = half_;
+  }
+  kernels::update(x.q(), 1, {{length, velocity}});
+}
+
+void Toolkit::elastic_kick(View x, double length) {
+  resize_large(half_, x.size() / 2);
+  second_order_->apply_stiffness(x.q(), half_);
+  ++report_.krylov.products;
+  kernels::update(x.p(), 1, {{-length, half_}});
+}
+
+void Toolkit::add_power(double weight, ConstView x, double t) {
   // A step resolves the forcing, so a difference of fourth order over a small part of it errs far
   // less than the scheme. It looks towards the middle of the step: forcing may be undefined before
   // the run begins, or have a corner where a step ends.
   constexpr std::array<double, 4> stencil{4, -3, 4.0 / 3, -1.0 / 4};
-  const double delta = std::copysign(step_ / 200, middle_ - t);
+  // At a late time the difference is what rounding leaves of it.
+  const double least = 2 * std::numeric_limits<double>::epsilon() * std::abs(t);
+  const double delta = (t + std::copysign(std::max(step_ / 200, least), middle_ - t)) - t;
   const double here = system_->potential(x, t);
   double power = 0;
   double later = t;

@@ -15,12 +15,16 @@ class Toolkit {
  public:
   Toolkit(OperatorPtr hamiltonian, const KrylovOptions& options);
 
-  /// For a step from t to t + h. Only a run tracks work.
-  void begin_step(const System& system, double t, double h, bool is_in_run);
+  /// For steps of length h from t on.
+  void begin_step(const System& system, double t, double h, bool tracks_work);
 
   /// What has been counted since the last call.
   StepReport take_report() { return std::exchange(report_, {}); }
 
+  /// The flows so far.
+  std::size_t flow_count() const { return flow_count_; }
+
+  KrylovReport& krylov_report() { return report_.krylov; }
   const Operator& hamiltonian() const { return *hamiltonian_; }
   const System& system() const { return *system_; }
   Propagator& propagator() { return propagator_; }
@@ -33,20 +37,38 @@ class Toolkit {
 
   /// y = x + hφ₁(hH)(Hx + b).
   void flow(double h, ConstView x, ConstView b, View y) {
+    ++flow_count_;
     report_.krylov += propagator_.advance(h, x, b, y);
   }
 
   /// y = Σₖ φₖ(hH)u[k].
   void phi_sum(double h, const std::vector<ConstView>& u, View y) {
+    ++flow_count_;
     report_.krylov += propagator_.apply_sum(h, u, y);
   }
 
   /// g = J∇U(x, t). Throws NumericalError unless it is finite.
   void force(ConstView x, double t, View g);
 
+  /// The same for a scheme that adds g to the state at once, where a value that is not finite
+  /// shows.
+  void unchecked_force(ConstView x, double t, View g) {
+    ++report_.forces;
+    system_->force(x, t, g);
+  }
+
+  /// x += length·J∇U(x, t), for U = U(q).
+  void kick(View x, double t, double length);
+
+  /// q += length·M⁻¹p and p -= length·Kq, the two parts of a second-order H.
+  void drift(View x, double length);
+  void elastic_kick(View x, double length);
+
   /// Adds weight·∂U/∂t(x, t) to the work of forcing. Called with each stage and its quadrature
   /// weight, it integrates the work to the scheme's own order.
-  void add_work(double weight, ConstView x, double t);
+  void add_work(double weight, ConstView x, double t) {
+    if (tracks_work_) add_power(weight, x, t);
+  }
 
   /// Repeats improve(y) until y no longer changes beyond rounding: only then does an implicit
   /// scheme have its property. Throws NumericalError, suggesting a step, if it does not converge.
@@ -56,18 +78,22 @@ class Toolkit {
   double relative_size(ConstView change, ConstView x);
 
  private:
+  void add_power(double weight, ConstView x, double t);
+
   OperatorPtr hamiltonian_;
+  const SecondOrderOperator* second_order_;
   Propagator propagator_;
   double tolerance_;
 
   const System* system_ = nullptr;
   double step_ = 0;
   double middle_ = 0;
-  bool is_in_run_ = false;
+  bool tracks_work_ = false;
   StepReport report_;
+  std::size_t flow_count_ = 0;
 
   std::vector<std::vector<double>> scratch_;
-  std::vector<double> weights_, previous_, weighted_;
+  std::vector<double> weights_, previous_, weighted_, half_;
 };
 
 }  // namespace sympex::detail

@@ -26,6 +26,11 @@ enum class Integrator {
   avf,
   avf4,
   rk4,
+  aba1064,
+  symplectic8,
+  explicit4,
+  explicit6,
+  explicit8,
 };
 
 struct IntegratorInfo {
@@ -49,7 +54,10 @@ Integrator resolve_integrator(Integrator integrator, const System& system);
 struct StepReport {
   KrylovReport krylov;
   std::size_t forces = 0;  ///< Evaluations of the force.
-  double work = 0;  ///< ∫ ∂U/∂t dt over the step, if the stepper was asked to track it.
+  double work = 0;        ///< ∫ ∂U/∂t dt over the step, if the stepper was asked to track it.
+  double dissipated = 0;  ///< By damping; it is already subtracted from `work`.
+
+  StepReport& operator+=(const StepReport& later);
 };
 
 /// Takes single steps of one scheme with one linear part. Use one per thread.

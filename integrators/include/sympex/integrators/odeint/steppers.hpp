@@ -126,6 +126,10 @@ using exponential_symplectic4 = exponential_stepper<Integrator::symplectic4, Sta
 template <class State, class... Rest>
 using exponential_symplectic6 = exponential_stepper<Integrator::symplectic6, State, Rest...>;
 template <class State, class... Rest>
+using exponential_symplectic8 = exponential_stepper<Integrator::symplectic8, State, Rest...>;
+template <class State, class... Rest>
+using exponential_aba1064 = exponential_stepper<Integrator::aba1064, State, Rest...>;
+template <class State, class... Rest>
 using exponential_gauss4 = exponential_stepper<Integrator::gauss4, State, Rest...>;
 template <class State, class... Rest>
 using exponential_avf = exponential_stepper<Integrator::avf, State, Rest...>;
