@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <initializer_list>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -67,11 +68,41 @@ class Formula {
   /// single value for all. That of an unused variable may be empty. Throws as operator() does.
   void evaluate(const std::vector<ConstView>& points, View values) const;
 
+  /// The exact derivative; jumps add nothing to it. Throws InputError for a callable.
+  Formula derivative(std::string_view variable) const;
+
+  struct Term;
+  struct Separation;
+
+  /// Splits off the last variable, the time. It sees through sums, products, quotients, whole
+  /// powers, exp, sin and cos of sums, and choices whose tests each concern one side. The factors
+  /// of exp(a(x) + b(t)) can overflow where the whole does not. A callable is all rest.
+  Separation separated() const;
+
+  /// Rising values of the last variable, `from` and `to` among them, between which the formula is
+  /// smooth and has no pulse much narrower than the piece. The other variables are held at
+  /// `others`. A break at a jump or kink is the first double of the new branch. Bounds find the
+  /// features, not samples, down to a width of 1e-13·max(|from|, |to|). Plain oscillation makes no
+  /// breaks, and a callable has none. Throws InputError unless from < to, and past 4,000,000
+  /// pieces.
+  std::vector<double> breaks(double from, double to, ConstView others = {}) const;
+
  private:
   class Compiled;
   explicit Formula(std::shared_ptr<Compiled> compiled) : compiled_(std::move(compiled)) {}
 
   std::shared_ptr<Compiled> compiled_;
+};
+
+struct Formula::Term {
+  Formula shape;    ///< Of all variables but the last.
+  Formula history;  ///< Of the last alone.
+};
+
+/// The formula as the sum of shape·history over the terms, plus the rest.
+struct Formula::Separation {
+  std::vector<Term> terms;
+  std::optional<Formula> rest;
 };
 
 }  // namespace sympex
