@@ -6,7 +6,7 @@ python=/usr/bin/python3 # the one that Debian's python3-* packages serve
 
 build_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libboost-dev libsuitesparse-dev
   libopenblas-dev liblapacke-dev libhdf5-dev zlib1g-dev libtomlplusplus-dev libmuparser-dev
-  libspdlog-dev libcli11-dev nlohmann-json3-dev libjs-dygraphs)
+  libmatio-dev libzip-dev libspdlog-dev libcli11-dev nlohmann-json3-dev libjs-dygraphs)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev hdf5-tools strace python3-pytest
   python3-pytest-xdist python3-numpy python3-scipy python3-h5py python3-xarray python3-netcdf4
   python3-h5netcdf)

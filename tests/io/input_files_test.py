@@ -84,7 +84,7 @@ def test_hdf5_datasets(read, tmp_path):
         ("model.h5:/nan", "the entry (2,1) is nan"),
         ("model.h5:/huge", "but the limit is"),
         ("cut.h5:/nan", "cut.h5"),
-        ("run.toml:/B", "not an HDF5 file"),
+        ("run.toml:/B", "it has no parts to name"),
         ("absent.h5:/B", "No such file"),
     ],
 )

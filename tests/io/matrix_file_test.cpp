@@ -3,36 +3,30 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
 #include <cmath>
 #include <cstring>
-#include <fstream>
 #include <locale>
 #include <string>
 
 #include "support/errors.hpp"
+#include "support/input_files.hpp"
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/errors.hpp"
 
 namespace sympex {
 namespace {
 
+using testing::dense;
 using testing::error_of;
+using testing::Rows;
 namespace fs = std::filesystem;
 using namespace std::string_literals;
-using Rows = std::vector<std::vector<double>>;
 
 const std::string general = "%%MatrixMarket matrix coordinate real general\n";
 const std::string symmetric = "%%MatrixMarket matrix coordinate real symmetric\n";
 const std::string skew = "%%MatrixMarket matrix coordinate real skew-symmetric\n";
 const std::string array = "%%MatrixMarket matrix array real general\n";
-
-Rows dense(const SparseMatrix& matrix) {
-  Rows rows(matrix.rows, std::vector<double>(matrix.columns));
-  matrix.for_each([&](std::size_t i, std::size_t j, double value) { rows[i][j] = value; });
-  return rows;
-}
 
 /// ASCII text in units of `width` bytes, with the character in byte `position` of each.
 std::string widened(const std::string& text, std::size_t width, std::size_t position) {
@@ -41,16 +35,8 @@ std::string widened(const std::string& text, std::size_t width, std::size_t posi
   return wide;
 }
 
-class MatrixFile : public ::testing::Test {
+class MatrixFile : public testing::InputFiles {
  protected:
-  MatrixFile() { fs::create_directory(folder); }
-  ~MatrixFile() override { fs::remove_all(folder); }
-
-  fs::path save(const std::string& bytes, const char* name = "a.txt") const {
-    std::ofstream(folder / name, std::ios::binary) << bytes;
-    return folder / name;
-  }
-
   Rows read(const std::string& bytes) const { return dense(read_matrix(save(bytes))); }
 
   void expect_all_read_as(const Rows& expected, const std::vector<std::string>& files) const {
@@ -65,8 +51,6 @@ class MatrixFile : public ::testing::Test {
       EXPECT_NE(error.find(one.second), std::string::npos) << one.first.substr(0, 200) << error;
     }
   }
-
-  const fs::path folder = fs::temp_directory_path() / ("sympex-matrix-" + std::to_string(getpid()));
 };
 
 TEST_F(MatrixFile, MirrorsASkewSymmetricEntryWithItsSignChanged) {
@@ -167,7 +151,7 @@ TEST_F(MatrixFile, ReadsAVectorAsARowOrAColumn) {
     EXPECT_EQ(read_vector(save(file)), (std::vector{1.5, 0.0, 2.0})) << file;
   }
   const std::string error = error_of([&] { read_vector(save("1,5\n2,5\n")); });
-  EXPECT_NE(error.find("found 2 × 2. If it is a table with decimal commas"), std::string::npos);
+  EXPECT_NE(error.find("found 2 × 2. Give the values alone"), std::string::npos);
 }
 
 TEST_F(MatrixFile, DecodesEveryEncodingAndLineEnd) {

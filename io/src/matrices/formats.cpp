@@ -1,91 +1,81 @@
 #include <algorithm>
-#include <charconv>
-#include <cmath>
 
 #include "matrices/readers.hpp"
+#include "text/spelling.hpp"
 
 namespace sympex {
 namespace {
 
-using detail::message;
-namespace fs = std::filesystem;
-
 struct Format {
-  const char* name;
-  bool (*recognises)(MatrixSource&);
+  enum Parts { none, by_name, by_name_and_row };
+
+  std::string_view name;
+  bool (*recognises)(MatrixSource&);  ///< Null for one that is only asked for.
   MatrixEntries (*read)(MatrixSource&);
-  bool has_parts = false;
+  Parts parts = none;
 };
 
+// The binary formats come first, since a test for a text refuses a file that is not one.
 constexpr Format formats[] = {
-    {"result", is_result_frame, read_result_frame, true},
-    {"hdf5", [](MatrixSource& source) { return is_hdf5(source.file); }, read_dataset, true},
+    {"", is_result_frame, read_result_frame, Format::by_name_and_row},
+    {"hdf5", [](MatrixSource& source) { return is_hdf5(source.file); }, read_dataset,
+     Format::by_name_and_row},
+    {"mat", is_mat_file, read_mat_file, Format::by_name},
+    {"npy", is_npy, read_npy},
+    {"npz", is_npz, read_npz, Format::by_name},
     {"matrix-market", is_matrix_market, read_matrix_market},
-    {"table", [](MatrixSource&) { return true; }, read_table},
+    {"harwell-boeing", is_harwell_boeing, read_harwell_boeing},
+    {"octave", is_octave_text, read_octave_text, Format::by_name},
+    {"calculix", is_calculix, read_calculix},
+    {"abaqus", is_abaqus, read_abaqus},
+    {"triplets", nullptr, read_triplets},
+    {"pairs", nullptr, read_pairs},
+    {"table", nullptr, read_table},
+    {"decimal-comma", nullptr, read_decimal_commas},
+    {"", [](MatrixSource&) { return true; }, read_by_shape},
 };
+
+/// The name that is asked for decides only among the formats that a file does not declare itself.
+const Format& format_of(MatrixSource& source) {
+  const auto find = [](const auto& test) {
+    return std::find_if(std::begin(formats), std::end(formats), test);
+  };
+  const std::string& name = source.needs.format;
+  const Format* found = find([&](auto& one) { return one.recognises && one.recognises(source); });
+  if (name.empty()) return *found;
+  const Format* asked = find([&](auto& one) { return one.name == name; });
+  if (asked == std::end(formats)) {
+    source.fail("the format '", detail::excerpt(name), "' is not one of ",
+                detail::joined(matrix_formats()));
+  }
+  // These formats have no mark of their own.
+  const Format* unmarked = find([](auto& one) { return one.name == "calculix"; });
+  if (found < unmarked) return *found;
+  if (asked < unmarked) source.fail("the file is not in the format '", name, '\'');
+  return *asked;
+}
 
 }  // namespace
 
+std::vector<std::string> matrix_formats() {
+  std::vector<std::string> names;
+  for (const Format& format : formats) {
+    if (!format.name.empty()) names.emplace_back(format.name);
+  }
+  return names;
+}
+
 MatrixEntries read_entries(MatrixSource& source) {
-  const Format& format = *std::find_if(std::begin(formats), std::end(formats),
-                                       [&](const Format& one) { return one.recognises(source); });
-  if (!format.has_parts && (!source.part.empty() || source.row)) {
-    source.fail("this is not an HDF5 file, so it has no parts to name");
+  const Format& format = format_of(source);
+  if (!source.part.empty() && format.parts == Format::none) {
+    source.fail("this is not an HDF5, MAT, .npz or Octave file, so it has no parts to name");
+  }
+  if (source.row && format.parts != Format::by_name_and_row) {
+    source.fail("a row can be picked only from an HDF5 file");
   }
   MatrixEntries matrix = format.read(source);
   if (matrix.rows == 0 || matrix.columns == 0) {
     source.fail("the matrix is empty: its size is ", matrix.rows, " × ", matrix.columns);
-  }
-  return matrix;
-}
-
-MatrixSource::MatrixSource(const fs::path& source, bool for_vector)
-    : file(source), for_vector(for_vector) {
-  std::error_code error;
-  const std::string text = source.string();
-  std::size_t colon = fs::exists(source, error) ? std::string::npos : text.find(':');
-  while (colon != std::string::npos && !fs::is_regular_file(text.substr(0, colon), error)) {
-    colon = text.find(':', colon + 1);
-  }
-  if (colon == std::string::npos) return;
-
-  file = text.substr(0, colon);
-  part = text.substr(colon + 1);
-  const std::size_t bracket = part.rfind('[');
-  if (bracket != std::string::npos && part.back() == ']') {
-    const auto [end, failure] = std::from_chars(&part[bracket + 1], &part.back(), row.emplace());
-    if (failure != std::errc() || end != &part.back()) {
-      throw InputError(text + ": expected a whole number in the brackets, such as [0] or [-1]");
-    }
-    part.resize(bracket);
-  }
-  if (!part.empty() && part.front() != '/') part.insert(0, "/");
-}
-
-std::string MatrixSource::place() const {
-  return message(file.string(), part.empty() ? "" : ":", part, row ? message('[', *row, ']') : "",
-                 ": ");
-}
-
-std::size_t MatrixSource::row_among(std::size_t count, const char* what) const {
-  const long long wanted = row.value_or(0);
-  const auto size = static_cast<long long>(count);
-  if (wanted < -size || wanted >= size) {
-    fail("there are ", count, ' ', what, "; [0] is the first and [-1] the last");
-  }
-  return static_cast<std::size_t>(wanted < 0 ? wanted + size : wanted);
-}
-
-MatrixEntries MatrixSource::dense(std::size_t rows, std::size_t columns, ConstView values) const {
-  MatrixEntries matrix{rows, columns, {}};
-  const auto zeros = static_cast<std::size_t>(std::count(values.begin(), values.end(), 0.0));
-  matrix.reserve(static_cast<double>(values.size() - zeros), place());
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    if (!std::isfinite(values[k])) {
-      fail("the entry (", k / columns + 1, ',', k % columns + 1, ") is ", values[k],
-           ", not a finite number");
-    }
-    matrix.add(k / columns, k % columns, values[k]);
   }
   return matrix;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -15,6 +16,7 @@ struct MatrixEntries {
   std::size_t rows = 0;
   std::size_t columns = 0;
   std::vector<Triplet> entries;
+  std::size_t depth = 1;  ///< Of a 3-D array, whose (i, j, k) is in the column j·depth + k.
 
   /// Makes room for `count` entries. Throws InputError, beginning with `place`, past a limit.
   void reserve(double count, const std::string& place) {
@@ -35,7 +37,43 @@ struct MatrixEntries {
   void add(std::size_t row, std::size_t column, double value) {
     if (value != 0) entries.push_back({static_cast<int>(row), static_cast<int>(column), value});
   }
+
+  /// Whether all entries lie on one side of the diagonal or on it.
+  bool is_triangular() const {
+    const auto is_upper = [](const Triplet& entry) { return entry.row < entry.column; };
+    const auto is_lower = [](const Triplet& entry) { return entry.row > entry.column; };
+    return std::none_of(entries.begin(), entries.end(), is_upper) ||
+           std::none_of(entries.begin(), entries.end(), is_lower);
+  }
+
+  /// Adds the mirror image, times `factor`, of each entry off the diagonal of a square matrix.
+  void mirror(double factor, const std::string& place) {
+    const std::size_t stored = entries.size();
+    if (entries.capacity() < 2 * stored) reserve(2 * static_cast<double>(stored), place);
+    for (std::size_t k = 0; k < stored; ++k) {
+      const auto [row, column, value] = entries[k];
+      if (row != column) entries.push_back({column, row, factor * value});
+    }
+  }
+
+  void transpose() {
+    std::swap(rows, columns);
+    for (Triplet& entry : entries) std::swap(entry.row, entry.column);
+  }
 };
+
+/// Whether a number is whole and no less than `least`.
+inline bool is_whole(double number, double least) {
+  return number >= least && number == std::floor(number);
+}
+
+/// Appends a value of a list whose length is not known, if the memory allows.
+inline void append(std::vector<double>& values, double value, const std::string& name) {
+  if (values.size() == values.capacity()) {
+    require_memory(2.0 * sizeof(double) * static_cast<double>(values.size()), name + ": the file");
+  }
+  values.push_back(value);
+}
 
 /// Throws InputError, beginning with `place`, if a matrix of this shape is past the limit.
 inline void require_shape(double rows, double columns, const std::string& place) {

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <charconv>
-#include <cmath>
 #include <utility>
 
 #include "matrices/readers.hpp"
@@ -10,30 +9,6 @@ namespace sympex {
 namespace {
 
 using detail::message;
-
-/// Text pasted from a web page has the two bytes of a no-break space between its words.
-bool is_gap(char c) {
-  const bool is_visible = c > ' ' && c <= '~';
-  return !is_visible && (is_blank(c) || c == '\xC2' || c == '\xA0');
-}
-
-/// Removes the first word from a line and returns it. A comment ends the line.
-std::string_view take_word(std::string_view& line) {
-  std::size_t first = 0;
-  while (first < line.size() && is_gap(line[first])) ++first;
-  if (first < line.size() && (line[first] == '%' || line[first] == '#')) first = line.size();
-  std::size_t last = first;
-  while (last < line.size() && !is_gap(line[last])) ++last;
-  const std::string_view word = line.substr(first, last - first);
-  line.remove_prefix(last);
-  return word;
-}
-
-std::size_t count_words(std::string_view line) {
-  std::size_t count = 0;
-  while (!take_word(line).empty()) ++count;
-  return count;
-}
 
 /// What follows "%%MatrixMarket", if the line starts so.
 std::optional<std::string_view> banner_words(std::string_view line) {
@@ -56,7 +31,10 @@ class Reader {
     is_array_ ? read_array() : read_coordinates();
     if (next_line()) fail_for_excess();
     numbers_.finish();
-    if (mirror_ != 0) mirror();
+    if (mirror_ != 0) {
+      require_one_triangle();
+      matrix_.mirror(mirror_, file_.name() + ": ");
+    }
     return std::move(matrix_);
   }
 
@@ -175,7 +153,7 @@ class Reader {
   double whole_number(std::string_view word) const {
     const std::optional<double> number = parse_number(word);
     // Tools that write every column alike spell 12 as 1.2e+01.
-    if (!number || !(*number >= 0) || *number != std::floor(*number)) {
+    if (!number || !is_whole(*number, 0)) {
       file_.fail("expected a whole number, but found ", in_quotes(word));
     }
     return *number;
@@ -193,24 +171,12 @@ class Reader {
     return index - 1;
   }
 
-  void mirror() {
-    require_one_triangle();
-    const std::size_t stored = matrix_.entries.size();
-    if (is_array_) matrix_.reserve(2 * static_cast<double>(stored), file_.name() + ": ");
-    for (std::size_t k = 0; k < stored; ++k) {
-      const auto [row, column, value] = matrix_.entries[k];
-      if (row != column) matrix_.entries.push_back({column, row, mirror_ * value});
-    }
-  }
-
   /// Each entry may lie in either triangle, but one given in both could mean itself or a sum.
   void require_one_triangle() const {
-    const auto is_upper = [](const Triplet& entry) { return entry.row < entry.column; };
-    const auto is_lower = [](const Triplet& entry) { return entry.row > entry.column; };
-    if (std::none_of(matrix_.entries.begin(), matrix_.entries.end(), is_lower)) return;
+    if (matrix_.is_triangular()) return;
     std::vector<std::pair<int, int>> upper;
     for (const Triplet& entry : matrix_.entries) {
-      if (is_upper(entry)) upper.emplace_back(entry.column, entry.row);
+      if (entry.row < entry.column) upper.emplace_back(entry.column, entry.row);
     }
     std::sort(upper.begin(), upper.end());
     for (const auto& [row, column, value] : matrix_.entries) {

@@ -1,54 +1,46 @@
 #pragma once
 
-#include <filesystem>
-#include <optional>
-#include <string>
-#include <string_view>
+#include "matrices/matrix_source.hpp"
 
-#include "matrices/matrix_entries.hpp"
-#include "text/text_file.hpp"
-
-// A format is a test and a reader, declared here and listed in formats.cpp.
+// A format is a test and a reader, declared here and listed in formats.cpp. Readers throw
+// InputError.
 namespace sympex {
 
-/// "FILE", or a part of it as "FILE:/part[row]", which is to be read as a matrix.
-class MatrixSource {
- public:
-  /// Throws InputError for a malformed row.
-  explicit MatrixSource(const std::filesystem::path& source, bool for_vector = false);
-
-  /// Opened on first use, and shared by the tests and the reader, since a pipe is read only once.
-  TextFile& text() { return text_ ? *text_ : text_.emplace(file); }
-
-  /// "out.h5:/q[-1]: ", the start of a message.
-  std::string place() const;
-
-  template <class... Parts>
-  [[noreturn]] void fail(const Parts&... parts) const {
-    throw InputError(detail::message(place(), parts...));
-  }
-
-  /// Which of `count` rows or frames is meant, from 0.
-  std::size_t row_among(std::size_t count, const char* what) const;
-
-  /// The matrix of these values, row after row, which must be finite.
-  MatrixEntries dense(std::size_t rows, std::size_t columns, ConstView values) const;
-
-  std::filesystem::path file;
-  std::string part;              ///< Empty for the whole file, or for the only matrix in it.
-  std::optional<long long> row;  ///< From 0; -1 is the last.
-  bool for_vector;               ///< The caller accepts only one row or column.
-
- private:
-  std::optional<TextFile> text_;
-};
-
-/// Reads by the first format that recognises the source. This and the readers throw InputError.
+/// Reads by the format that is asked for, or else by the first that recognises the source.
 MatrixEntries read_entries(MatrixSource& source);
+
+bool is_npy(MatrixSource& source);
+MatrixEntries read_npy(MatrixSource& source);
+
+bool is_npz(MatrixSource& source);
+MatrixEntries read_npz(MatrixSource& source);
+
+/// Of version 5, 6 or 7. Version 7.3 is HDF5.
+bool is_mat_file(MatrixSource& source);
+MatrixEntries read_mat_file(MatrixSource& source);
 
 bool is_matrix_market(MatrixSource& source);
 MatrixEntries read_matrix_market(MatrixSource& source);
+
+bool is_harwell_boeing(MatrixSource& source);
+MatrixEntries read_harwell_boeing(MatrixSource& source);
+
+bool is_octave_text(MatrixSource& source);
+MatrixEntries read_octave_text(MatrixSource& source);
+
+bool is_abaqus(MatrixSource& source);
+MatrixEntries read_abaqus(MatrixSource& source);
+
+bool is_calculix(MatrixSource& source);
+MatrixEntries read_calculix(MatrixSource& source);
+
+MatrixEntries read_triplets(MatrixSource& source);
+MatrixEntries read_pairs(MatrixSource& source);
 MatrixEntries read_table(MatrixSource& source);
+MatrixEntries read_decimal_commas(MatrixSource& source);
+
+/// Lines of numbers, as whichever of the above the needs leave.
+MatrixEntries read_by_shape(MatrixSource& source);
 
 // The rooms hdf5 and results define these.
 MatrixEntries read_dataset(MatrixSource& source);

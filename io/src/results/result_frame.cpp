@@ -15,9 +15,8 @@ bool is_result_frame(MatrixSource& source) {
 MatrixEntries read_result_frame(MatrixSource& source) {
   const ResultReader result(source.file);
   const std::size_t frame = source.row_among(result.frame_count(), "frames");
-  const auto values =
-      result.read(source.part == "/p" ? ResultTable::p : ResultTable::q, {frame, 1});
-  return source.dense(values.size(), 1, values);
+  const ResultTable table = source.part == "/p" ? ResultTable::p : ResultTable::q;
+  return source.entries_of({{result.layout().size}, result.read(table, {frame, 1})});
 }
 
 }  // namespace sympex

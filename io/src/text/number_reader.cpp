@@ -16,6 +16,12 @@ using detail::message;
 constexpr auto npos = std::string_view::npos;
 constexpr std::string_view no_break_space = "\xC2\xA0";
 
+/// Text pasted from a web page has the two bytes of a no-break space between its words.
+bool is_gap(char c) {
+  const bool is_visible = c > ' ' && c <= '~';
+  return !is_visible && (is_blank(c) || c == '\xC2' || c == '\xA0');
+}
+
 struct Number {
   double value;
   char mark;  // The decimal mark that its spelling implies, or 0.
@@ -108,6 +114,23 @@ std::string_view trimmed(std::string_view text) {
     if (text.size() >= 2 && text.substr(text.size() - 2) == no_break_space) text.remove_suffix(2);
   }
   return text;
+}
+
+std::string_view take_word(std::string_view& line) {
+  std::size_t first = 0;
+  while (first < line.size() && is_gap(line[first])) ++first;
+  if (first < line.size() && (line[first] == '%' || line[first] == '#')) first = line.size();
+  std::size_t last = first;
+  while (last < line.size() && !is_gap(line[last])) ++last;
+  const std::string_view word = line.substr(first, last - first);
+  line.remove_prefix(last);
+  return word;
+}
+
+std::size_t count_words(std::string_view line) {
+  std::size_t count = 0;
+  while (!take_word(line).empty()) ++count;
+  return count;
 }
 
 std::string lower_case(std::string_view text) {

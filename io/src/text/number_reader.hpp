@@ -20,6 +20,11 @@ inline bool is_digit(char c) {
 /// Without blanks and no-break spaces at either end.
 std::string_view trimmed(std::string_view text);
 
+/// Removes the first word from a line and returns it. A comment ends the line.
+std::string_view take_word(std::string_view& line);
+
+std::size_t count_words(std::string_view line);
+
 /// With A to Z in lower case, whatever the locale.
 std::string lower_case(std::string_view text);
 
@@ -44,6 +49,8 @@ class NumberReader {
 
   /// Throws InputError if the file as a whole left open whether its mark separates thousands.
   void finish() const;
+
+  bool has_seen_a_mark() const { return mark_ != 0; }
 
  private:
   /// Throws InputError about a text on that line.

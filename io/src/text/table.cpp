@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 
 namespace sympex {
 namespace {
@@ -168,6 +169,21 @@ bool is_column_with_decimal_commas(const std::vector<TableLine>& sample, bool fo
   return telltale || (for_vector && with_comma && without_comma);
 }
 
+/// True for "1,0", "2,0", "3,100" below the first line: the whole parts count up, and no format of
+/// decimals gives both fractions of several lengths and zeros at their ends.
+bool are_numbered_whole_numbers(const std::vector<TableLine>& sample) {
+  std::set<std::size_t> lengths;
+  bool is_padded = false;
+  for (std::size_t k = 1; k < sample.size(); ++k) {
+    const std::string_view text = trimmed(sample[k].text);
+    const std::string start = std::to_string(k) + ',';
+    if (text.substr(0, start.size()) != start || text.find_first_of(";eE") != npos) return false;
+    lengths.insert(text.size() - start.size());
+    is_padded = is_padded || (text.size() > start.size() + 1 && text.back() == '0');
+  }
+  return is_padded && lengths.size() > 1;
+}
+
 /// True if the cells of a line, after `skipped`, count up from `start`.
 bool counts_up(std::string_view line, char separator, std::size_t skipped, std::size_t start) {
   Cells cells(line, separator);
@@ -197,7 +213,7 @@ char declared_separator(std::string_view line) {
   return line.size() > 4 && lower_case(line.substr(0, 4)) == "sep=" ? line[4] : '\0';
 }
 
-TableLayout find_layout(TextFile& file, bool for_vector) {
+TableLayout find_layout(TextFile& file, Table::Content content) {
   const std::string& file_name = file.name();
   std::vector<TableLine> sample;
   any_of_first_lines(file, [&](std::string_view line) {
@@ -205,12 +221,17 @@ TableLayout find_layout(TextFile& file, bool for_vector) {
     return false;
   });
   if (sample.empty()) throw InputError(file_name + ": the file holds no numbers");
-  const auto fail = [&](std::size_t line, const char* advice) {
+  const auto fail = [&](std::size_t line, const std::string& advice) {
     throw InputError(message(file_name, ':', sample[line].number, ": ",
                              in_quotes(trimmed(sample[line].text)), advice));
   };
   TableLayout layout;
-  layout.separator = declared_separator(sample.front().text);
+  const bool for_vector = content == Table::vector;
+  layout.separator =
+      content == Table::decimal_commas ? ';' : declared_separator(sample.front().text);
+  if (for_vector && layout.separator == ';' && are_numbered_whole_numbers(sample)) {
+    fail(sample.size() - 1, message(" can be read in two ways. ", pairs_or_decimal_commas));
+  }
   if (layout.separator == 0) {
     layout.separator =
         is_column_with_decimal_commas(sample, for_vector) ? ';' : best_separator(sample);
@@ -296,9 +317,9 @@ bool any_of_first_lines(TextFile& file, const std::function<bool(std::string_vie
   return found;
 }
 
-Table::Table(TextFile& file, bool for_vector)
+Table::Table(TextFile& file, Content content)
     : file_(file),
-      layout_(find_layout(file, for_vector)),
+      layout_(find_layout(file, content)),
       numbers_(file.name(), layout_.usual_mark_is_comma ? ',' : '.') {}
 
 bool Table::next_row(std::vector<double>& row) {
@@ -329,7 +350,7 @@ bool Table::next_row(std::vector<double>& row) {
   file_.fail("this row has ", row.size(), row.size() == 1 ? " value" : " values",
              ", but the first has ", columns(),
              layout_.separator == ',' && row.size() + columns() == 3
-                 ? ". If the commas are decimal marks, add the first line 'sep=;'."
+                 ? ". If the commas are decimal marks, write them as points."
                  : "");
 }
 

@@ -81,12 +81,13 @@ const char* binary_format_advice(std::string_view start) {
   };
   constexpr const char* archive = "a tar archive; unpack it first";
   constexpr const char* compressed = "compressed, but not with gzip; unpack it first";
-  constexpr std::array<Format, 10> formats{{
+  constexpr std::array<Format, 11> formats{{
       {0, "PK\3\4", "a zip archive or a workbook; unpack it, or save the sheet as CSV"},
       {0, "\xD0\xCF\x11\xE0", "an Excel workbook; save the sheet as CSV"},
       {0, "\x89HDF", "an HDF5 file, where text is expected"},
-      {0, "\x93NUMPY", "a NumPy array; save it with numpy.savetxt or scipy.io.mmwrite"},
-      {0, "MATLAB 5.0 MAT", "a MAT-file; save the matrix with writematrix or mmwrite"},
+      {0, "\x93NUMPY", "a NumPy array, where text is expected; unpack it if it is gzipped"},
+      {0, "MATLAB 5.0 MAT", "a MAT-file, where text is expected; unpack it if it is gzipped"},
+      {0, "Octave-1-", "in Octave's binary format; save it with -v7 or -text"},
       {257, "ustar\0"sv, archive},
       {257, "ustar  \0"sv, archive},
       {4, "1AY&SY", compressed},
