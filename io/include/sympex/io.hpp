@@ -4,6 +4,7 @@
 
 #include "sympex/integrators.hpp"
 #include "sympex/io/formula.hpp"
+#include "sympex/io/history_file.hpp"
 #include "sympex/io/matrix_file.hpp"
 #include "sympex/io/memory_result.hpp"
 #include "sympex/io/report.hpp"
