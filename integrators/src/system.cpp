@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "loads/load_checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
@@ -27,6 +28,21 @@ std::vector<double> System::invariants(ConstView /*x*/) const {
 }
 
 void System::project(View /*x*/, double /*t*/) const {}
+
+void System::kick(View x, double t, double weight) const {
+  // Taken out while in use, since force() may run another system on this thread.
+  thread_local std::vector<double> spare;
+  std::vector<double> g = std::move(spare);
+  g.resize(x.size());
+  force(x, t, g);
+  kernels::update(x.p(), 1, {{weight, ConstView(g).p()}});
+  spare = std::move(g);
+}
+
+const std::vector<Load>& System::loads() const {
+  static const std::vector<Load> none;
+  return none;
+}
 
 FunctionSystem::FunctionSystem(OperatorPtr hamiltonian, std::vector<double> b)
     : hamiltonian_(std::move(hamiltonian)),
@@ -56,6 +72,18 @@ FunctionSystem::FunctionSystem(OperatorPtr hamiltonian, Remainder remainder, For
   if ((remainder_ != Remainder::none) != static_cast<bool>(force_)) {
     throw InputError("a system needs a force if it has a remainder, and only then");
   }
+}
+
+FunctionSystem& FunctionSystem::add_load(Load load) {
+  detail::require_fit(load, hamiltonian_->size());
+  loads_.push_back(std::move(load));
+  return *this;
+}
+
+FunctionSystem& FunctionSystem::set_damping(Damping damping) {
+  detail::require_fit(damping, *hamiltonian_);
+  damping_ = damping;
+  return *this;
 }
 
 void FunctionSystem::force(ConstView x, double t, View g) const {

@@ -88,6 +88,9 @@ struct Problem {
 
   /// Constant matrices to store by name with the result, such as "gain".
   std::map<std::string, SparseMatrix> matrices = {};
+
+  /// Set with to_written(), where there are velocities: the written form of motion_of(), [q'; q''].
+  std::function<void(ConstView x, double t, View motion)> written_motion = {};
 };
 
 /// One value of `problem.kind`.
