@@ -3,8 +3,8 @@
 #include "initial_state.hpp"
 #include "kinds.hpp"
 #include "lattice.hpp"
-#include "pointwise.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "terms/terms.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -30,64 +30,6 @@ p = 0.0          # or v, the velocities
 end = 100.0
 step = 0.25
 )toml";
-
-// U = Σ αr³/3 + βr⁴/4 over the links, of which link j is stretched by r = q[j] - q[j - 1].
-class AnharmonicChain : public System {
- public:
-  AnharmonicChain(OperatorPtr hamiltonian, Ends ends, std::vector<double> alpha,
-                  std::vector<double> beta)
-      : hamiltonian_(std::move(hamiltonian)),
-        periodic_(ends == Ends::periodic),
-        alpha_(std::move(alpha)),
-        beta_(std::move(beta)) {}
-
-  OperatorPtr linear_part() const override { return hamiltonian_; }
-  Remainder remainder() const override { return Remainder::position; }
-
-  void force(ConstView x, double, View g) const override {
-    const ConstView q = x.q();
-    const View f = g.p();
-    const std::size_t last = q.size() - 1;
-    for_each_block(q.size(), [&](std::size_t begin, std::size_t end) {
-      std::fill(g.data() + begin, g.data() + end, 0.0);
-      for (std::size_t j = std::max<std::size_t>(begin, 1); j < std::min(end, last); ++j) {
-        f[j] = tension(j + 1, q[j + 1] - q[j]) - tension(j, q[j] - q[j - 1]);
-      }
-    });
-    for (const std::size_t j : {std::size_t{0}, last}) {
-      f[j] = tension(j + 1, stretch(q, j + 1)) - tension(j, stretch(q, j));
-    }
-  }
-
-  double potential(ConstView x, double) const override {
-    const ConstView q = x.q();
-    const double inner = sum_over_blocks(q.size() - 1, [&](std::size_t begin, std::size_t end) {
-      return sum_of(begin, end, [&](std::size_t j) { return energy(j + 1, q[j + 1] - q[j]); });
-    });
-    // On a ring the first link and the last are one bond.
-    return inner + energy(q.size(), stretch(q, q.size())) +
-           (periodic_ ? 0 : energy(0, stretch(q, 0)));
-  }
-
- private:
-  double stretch(ConstView q, std::size_t link) const {
-    const std::size_t count = q.size();
-    const double left = link > 0 ? q[link - 1] : periodic_ ? q[count - 1] : 0;
-    const double right = link < count ? q[link] : periodic_ ? q[0] : 0;
-    return right - left;
-  }
-  double tension(std::size_t link, double r) const {
-    return r * r * (alpha_[link] + beta_[link] * r);
-  }
-  double energy(std::size_t link, double r) const {
-    return r * r * r * (alpha_[link] * (1.0 / 3) + beta_[link] * r / 4);
-  }
-
-  OperatorPtr hamiltonian_;
-  bool periodic_;
-  std::vector<double> alpha_;
-  std::vector<double> beta_;
-};
 
 // A field over the bonds, as values for the count + 1 links of a lattice.
 std::vector<double> read_links(const Section& keys, std::string_view key, double fallback,
@@ -138,12 +80,12 @@ Problem build(const ProblemInput& input) {
     return make_second_order_operator(std::move(stiffness.matrix), mass,
                                       std::move(stiffness.row_sums));
   });
-  if (all_equal(alpha, 0) && all_equal(beta, 0)) {
-    problem.system = std::make_shared<FunctionSystem>(hamiltonian);
-  } else {
-    problem.system =
-        std::make_shared<AnharmonicChain>(hamiltonian, ends, std::move(alpha), std::move(beta));
+  Mechanics mechanics{hamiltonian};
+  if (!all_equal(alpha, 0) || !all_equal(beta, 0)) {
+    mechanics.terms.push_back(
+        make_bond_term(std::move(alpha), std::move(beta), ends == Ends::periodic));
   }
+  problem.system = make_system(std::move(mechanics));
   return problem;
 }
 

@@ -10,6 +10,19 @@
 
 // Loops for forces and potentials. They run in blocks that stay in the cache, so that each term can
 // have a plain loop of its own, and long vectors are shared among threads.
+
+// One copy of a loop for each instruction set; the loader picks the widest that the processor has.
+// That happens before ThreadSanitizer is ready, so it gets the portable copy alone.
+// "fma" lacks the wide integer instructions of AVX2, but only GCC 12 can ask for both.
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__SANITIZE_THREAD__) || \
+    (defined(__clang__) && __clang_major__ < 14)
+#define SYMPEX_VECTOR_CLONES
+#elif __GNUC__ >= 12
+#define SYMPEX_VECTOR_CLONES __attribute__((target_clones("avx512f", "arch=x86-64-v3", "default")))
+#else
+#define SYMPEX_VECTOR_CLONES __attribute__((target_clones("avx512f", "fma", "default")))
+#endif
+
 namespace sympex::detail {
 
 inline constexpr std::size_t block_length = 1024;
@@ -17,6 +30,7 @@ inline constexpr std::size_t block_length = 1024;
 /// Calls work(begin, end) for the blocks of [0, size).
 template <class Work>
 void for_each_block(std::size_t size, const Work& work) {
+  if (size <= block_length) return work(0, size);
   kernels::for_each_part(
       size, kernels::parts_for(size), [&](std::size_t, std::size_t first, std::size_t last) {
         // A block belongs to the part in which it begins.
@@ -46,11 +60,5 @@ double sum_of(std::size_t begin, std::size_t end, const Term& term) {
   for (std::size_t i = begin; i < end; ++i) sum += term(i);
   return sum;
 }
-
-/// y += factor·sin x.
-void add_sines(double factor, ConstView x, View y);
-
-/// Σ (1 - cos x), without cancellation at small x.
-double sum_of_versines(ConstView x);
 
 }  // namespace sympex::detail
