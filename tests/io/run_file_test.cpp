@@ -196,5 +196,65 @@ TEST(RunFile, ReadsFieldsInEveryFormAndListsTheirFiles) {
   std::filesystem::remove(table);
 }
 
+TEST(RunFile, ReadsHistoriesInEveryForm) {
+  const std::filesystem::path folder = ::testing::TempDir();
+  std::ofstream(folder / "run_file_test_pairs.csv") << "0,0\n2,4\n";
+  std::ofstream(folder / "run_file_test_values.txt") << "0\n2\n4\n";
+  const Values rows{0, 0, 2, 4};
+  const RunFile file =
+      RunFile::parse(R"([a]
+      formula = '2*t'
+      rows = [[0, 0], [2, 4]]
+      timed = { times = [0, 2], values = [0, 4] }
+      sampled = { values = [0, 1], step = 2, scale = 4 }
+      pairs = { file = 'run_file_test_pairs.csv' }
+      values = { file = 'run_file_test_values.txt', step = 1 }
+      pulse = 'abs(t - 0.3) < 1e-9')",
+                     folder / "a.toml")
+          .with({{"a.function", [](double t) { return 2 * t; }}, {"a.array", Array{rows, {2, 2}}}});
+  const Section a = file.section("a");
+  for (const char* key :
+       {"formula", "rows", "timed", "sampled", "pairs", "values", "function", "array"}) {
+    EXPECT_EQ(a.history(key)(1.5), 3) << key;
+  }
+  EXPECT_TRUE(a.history("absent", 1).is_constant());
+  EXPECT_GE(a.history("pulse").finder()(0, 1).size(), 4U);
+  EXPECT_EQ(file.fingerprints().size(), 2U);
+  for (const InputFile& input : file.input_files()) std::filesystem::remove(input.file);
+}
+
+TEST(RunFile, RefusesWrongHistoriesAndFileTables) {
+  const auto error_for = [](const std::string& value) {
+    return error_of(
+        [&] { RunFile::parse("[a]\nh = " + value, "a.toml").section("a").history("h"); });
+  };
+  EXPECT_TRUE(contains(error_for("{ file = 'a.csv', stpe = 1 }"), "did you mean 'step'"));
+  EXPECT_TRUE(contains(error_for("{ values = [1, 2] }"), "{ values, step }"));
+  EXPECT_TRUE(contains(error_for("{ values = [1, 2], step = 0 }"), "a positive step"));
+  EXPECT_TRUE(contains(error_for("[1, 2]"), "rows of time and value"));
+  EXPECT_TRUE(contains(error_for("[[1, 2], [0, 1]]"), "a.toml:2: a.h: the times must not fall"));
+  EXPECT_TRUE(contains(error_for("'quake.AT2'"), "write { file = \"quake.AT2\" }"));
+  const Section a =
+      RunFile::parse("[a]\nm = { file = 'B.txt', format = 'triplet' }", "a.toml").section("a");
+  EXPECT_TRUE(contains(error_of([&] { a.matrix("m"); }), "did you mean 'triplets'"));
+}
+
+TEST(RunFile, GivesListsAndFilesTheShapeThatIsNeeded) {
+  const std::filesystem::path path = ::testing::TempDir() + "run_file_test_triplets.txt";
+  std::ofstream(path) << "1 1 5\n2 1 6\n3 2 7\n";
+  const Section a = RunFile::parse(
+                        "[a]\nflat = [1, 2, 3]\ngrid = [[1, 2, 3], [4, 5, 6]]\n"
+                        "b = { file = 'run_file_test_triplets.txt', format = 'triplets' }",
+                        path.parent_path() / "a.toml")
+                        .section("a");
+  EXPECT_EQ(a.matrix("flat", {0, 3}).rows, 1U);
+  EXPECT_EQ(a.matrix("flat", {3, 3, MatrixNeeds::square, true}).columns, 3U);
+  EXPECT_EQ(a.matrix("b", {3, 0}).values, (Values{5, 6, 7}));
+  EXPECT_EQ(a.field("grid", Sites::of_grid({{0, 1}, {0, 1, 2}})), (Values{1, 2, 3, 4, 5, 6}));
+  const auto transposed = [&] { a.field("grid", Sites::of_grid({{0, 1, 2}, {0, 1}})); };
+  EXPECT_TRUE(contains(error_of(transposed), "a list of 3 items along axis 1"));
+  std::filesystem::remove(path);
+}
+
 }  // namespace
 }  // namespace sympex

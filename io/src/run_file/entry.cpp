@@ -47,6 +47,10 @@ std::size_t Entry::count(const TomlValue& part) const {
   return static_cast<std::size_t>(value);
 }
 
+std::vector<double> Entry::numbers(const TomlValue& value) const {
+  return each_of(listed(value), [&](const TomlValue& item) { return number(item); });
+}
+
 std::string Entry::text(const TomlValue& part) const {
   if (part.type != Type::text) expected("text in quotes", part);
   return part.text;
@@ -67,6 +71,16 @@ Formula Entry::formula(const TomlValue& value, const std::vector<std::string>& v
   if (value.type == Type::text) return {value.text, variables, origin()};
   if (!value.is_number()) expected("a number or a formula in quotes", value);
   return {to_toml(TomlValue::of(number(value))), variables, origin()};
+}
+
+void Entry::allow_only(const TomlValue& table, const std::vector<std::string>& names) const {
+  for (const TomlValue& item : table.items) {
+    if (std::count(names.begin(), names.end(), item.key) > 0) continue;
+    const std::string near = closest_name(item.key, names);
+    fail(message(
+        "unknown key '", excerpt(item.key), "'; ",
+        near.empty() ? "this table takes " + joined(names) : "did you mean '" + near + "'?"));
+  }
 }
 
 std::shared_ptr<RunFileContent> Entry::nest(const std::string& name, const TomlValue& table) const {

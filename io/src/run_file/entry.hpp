@@ -1,6 +1,7 @@
 #pragma once
 
 #include "run_file/run_file_content.hpp"
+#include "sympex/io/history_file.hpp"
 
 namespace sympex::detail {
 
@@ -28,11 +29,13 @@ class Entry {
   /// What the getters of Section with these names return.
   double number(const TomlValue& part) const;
   std::size_t count(const TomlValue& part) const;
+  std::vector<double> numbers(const TomlValue& value) const;
   std::string text(const TomlValue& part) const;
   std::string choice(const TomlValue& part, const std::vector<std::string>& names) const;
   Formula formula(const TomlValue& value, const std::vector<std::string>& variables) const;
   void field(const TomlValue& value, const Sites& sites, View values) const;
-  SparseMatrix matrix(const TomlValue& value) const;
+  SparseMatrix matrix(const TomlValue& value, MatrixNeeds needs) const;
+  History history(const TomlValue& value) const;
 
   /// The value, with an array or a file turned into a list.
   TomlValue listed(const TomlValue& value) const;
@@ -46,6 +49,23 @@ class Entry {
 
   /// The path that the value names, noted as an input file.
   std::filesystem::path source(const TomlValue& value) const;
+
+  /// Throws unless each key of the table is one of `names`.
+  void allow_only(const TomlValue& table, const std::vector<std::string>& names) const;
+
+  /// The format that { file, format } names; empty if it names none.
+  std::string format(const TomlValue& table) const;
+
+  /// Throws for a text that is meant as a path, where a formula would stand.
+  void refuse_bare_path(const TomlValue& value) const;
+
+  /// Flattens lists within lists, which must have that shape from `axis` on.
+  void append_nested(const TomlValue& part, const std::vector<std::size_t>& shape, std::size_t axis,
+                     std::vector<double>& values) const;
+
+  SparseMatrix written_matrix(const TomlValue& value) const;
+  Samples samples_of_rows(const TomlValue& rows) const;
+  Samples samples_of_table(const TomlValue& table) const;
 
   template <class Work>
   auto blame(const Work& work) const {

@@ -13,15 +13,9 @@ namespace {
 using Type = TomlValue::Type;
 using Shape = std::vector<std::size_t>;
 
-bool looks_like_a_file(std::string_view text) {
-  for (const char* ending : {".mtx", ".csv", ".txt", ".dat", ".h5"}) {
-    if (text.find(ending) != std::string_view::npos) return true;
-  }
-  return false;
-}
-
-const TomlValue* file_in(const TomlValue& value) {
-  return value.items.size() == 1 ? value.find("file") : nullptr;
+bool is_vector(const TomlValue& value) {
+  if (const auto* array = value.get<Array>()) return array->shape.size() == 1;
+  return value.type == Type::list && !value.items.empty() && value.items[0].type != Type::list;
 }
 
 void require_finite(ConstView values) {
@@ -41,10 +35,15 @@ std::string text_of(const Shape& shape) {
   return text;
 }
 
+Shape shape_of(const Sites& sites) {
+  Shape shape(sites.axes.empty() ? 1 : 0, sites.count);
+  for (const auto& axis : sites.axes) shape.push_back(axis.size());
+  return shape;
+}
+
 // A transposed array has the right number of values, but in the wrong places.
 void require_shape(const Array& array, const Sites& sites) {
-  Shape needed(sites.axes.empty() ? 1 : 0, sites.count);
-  for (const auto& axis : sites.axes) needed.push_back(axis.size());
+  const Shape needed = shape_of(sites);
   const std::string given = text_of(array.shape);
   if (given != text_of(needed) && given != text_of({array.values.size()})) {
     throw InputError(message("the array is ", given, ", but must be ", text_of(needed)));
@@ -81,19 +80,46 @@ std::filesystem::path Entry::source(const TomlValue& value) const {
   const std::size_t dataset =
       std::filesystem::exists(folder / path, ignored) ? std::string::npos : path.rfind(":/");
   auto& files = content_.input_files;
-  if (std::none_of(files.begin(), files.end(), [&](auto& file) { return file.key == name(); })) {
+  const auto is_noted = [&](auto& file) {
+    return file.key == name() && file.source == folder / path;
+  };
+  if (std::none_of(files.begin(), files.end(), is_noted)) {
     files.push_back({name(), folder / path, folder / path.substr(0, dataset)});
   }
   return folder / path;
+}
+
+std::string Entry::format(const TomlValue& table) const {
+  allow_only(table, {"file", "format"});
+  if (!table.find("file")) expected("{ file = \"…\" }", table);
+  const TomlValue* name = table.find("format");
+  return name ? choice(*name, matrix_formats()) : "";
+}
+
+void Entry::refuse_bare_path(const TomlValue& value) const {
+  for (const char* ending :
+       {".mtx", ".csv", ".txt", ".dat", ".h5", ".mat", ".npy", ".npz", ".AT2", ".at2"}) {
+    if (value.text.find(ending) != std::string::npos)
+      fail(message("to read a file, write { file = ", to_toml(value), " }"));
+  }
 }
 
 TomlValue Entry::listed(const TomlValue& value) const {
   if (const auto* array = value.get<Array>()) {
     return TomlValue::of(std::vector(array->values.begin(), array->values.end()));
   }
-  if (!file_in(value)) return value;
-  const std::filesystem::path path = source(*file_in(value));
+  if (!value.find("file")) return value;
+  allow_only(value, {"file"});
+  const std::filesystem::path path = source(*value.find("file"));
   return TomlValue::of(blame([&] { return read_vector(path); }));
+}
+
+void Entry::append_nested(const TomlValue& part, const Shape& shape, std::size_t axis,
+                          std::vector<double>& values) const {
+  if (axis == shape.size()) return values.push_back(number(part));
+  if (part.type != Type::list || part.items.size() != shape[axis])
+    expected(message("a list of ", shape[axis], " items along axis ", axis + 1), part);
+  for (const TomlValue& item : part.items) append_nested(item, shape, axis + 1, values);
 }
 
 void Entry::field(const TomlValue& value, const Sites& sites, View values) const {
@@ -108,28 +134,42 @@ void Entry::field(const TomlValue& value, const Sites& sites, View values) const
   };
   if (value.is_number()) {
     std::fill(values.begin(), values.end(), number(value));
-  } else if (value.type == Type::text && looks_like_a_file(value.text)) {
-    fail(message("to read a file, write { file = ", to_toml(value), " }"));
   } else if (value.type == Type::text || value.get<Callable>()) {
+    refuse_bare_path(value);
     formula(value, sites.variables()).sample(sites, values);
+  } else if (value.type == Type::list && !value.items.empty() && !is_vector(value)) {
+    std::vector<double> all;
+    const Shape shape = shape_of(sites);
+    append_nested(value, shape, 0, all);
+    take_from(all, "the list");
   } else if (value.type == Type::list) {
-    take_from(each_of(value, [&](const TomlValue& item) { return number(item); }), "the list");
+    take_from(numbers(value), "the list");
   } else if (const auto* array = value.get<Array>()) {
     blame([&] { require_shape(*array, sites), require_finite(array->values); });
     take_from(array->values, "the array");
-  } else if (file_in(value)) {
-    const std::filesystem::path path = source(*file_in(value));
-    take_from(blame([&] { return read_vector(path); }), path.string());
+  } else if (value.find("file")) {
+    const std::string name = format(value);
+    const std::filesystem::path path = source(*value.find("file"));
+    take_from(blame([&] { return read_field(path, shape_of(sites), name); }), path.string());
   } else {
     expected("a number, a list, a formula or { file = \"…\" }", value);
   }
 }
 
-SparseMatrix Entry::matrix(const TomlValue& value) const {
-  if (value.type == Type::text) {
-    const std::filesystem::path path = source(value);
-    return blame([&] { return read_matrix(path); });
+SparseMatrix Entry::matrix(const TomlValue& value, MatrixNeeds needs) const {
+  const bool takes_vector = needs.vector_is_diagonal || needs.rows > 0 || needs.columns > 0;
+  if (takes_vector && is_vector(value)) {
+    const std::vector<double> column = numbers(value);
+    return shaped_as(SparseMatrix::from_dense(column.size(), 1, column), needs);
   }
+  const bool is_table = value.type == Type::table;
+  if (!is_table && value.type != Type::text) return shaped_as(written_matrix(value), needs);
+  if (is_table) needs.format = format(value);
+  const std::filesystem::path path = source(is_table ? *value.find("file") : value);
+  return blame([&] { return read_matrix_as(path, needs); });
+}
+
+SparseMatrix Entry::written_matrix(const TomlValue& value) const {
   if (const auto* held = value.get<SparseMatrix>()) return blame([&] { return checked(*held); });
   if (const auto* array = value.get<Array>(); array && array->shape.size() == 2) {
     blame([&] { require_finite(array->values); });

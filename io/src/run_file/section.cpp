@@ -56,8 +56,7 @@ std::size_t Section::count(std::string_view key, std::optional<std::size_t> fall
 std::vector<double> Section::numbers(std::string_view key,
                                      const std::optional<std::vector<double>>& fallback) const {
   const Entry entry(*content_, name_, key);
-  return each_of(entry.listed(entry.take(fallback)),
-                 [&](const TomlValue& item) { return entry.number(item); });
+  return entry.numbers(entry.take(fallback));
 }
 
 std::vector<std::size_t> Section::counts(
@@ -108,6 +107,11 @@ Formula Section::formula(std::string_view key, const std::vector<std::string>& v
   return entry.formula(entry.take(fallback), variables);
 }
 
+History Section::history(std::string_view key, std::optional<double> fallback) const {
+  const Entry entry(*content_, name_, key);
+  return entry.history(entry.take(fallback));
+}
+
 std::vector<double> Section::field(std::string_view key, const Sites& sites,
                                    std::optional<double> fallback) const {
   std::vector<double> values = detail::large_vector<double>(sites.size());
@@ -122,8 +126,12 @@ void Section::field_into(std::string_view key, const Sites& sites, View values,
 }
 
 SparseMatrix Section::matrix(std::string_view key) const {
+  return matrix(key, {});
+}
+
+SparseMatrix Section::matrix(std::string_view key, const MatrixNeeds& needs) const {
   const Entry entry(*content_, name_, key);
-  return entry.matrix(entry.take());
+  return entry.matrix(entry.take(), needs);
 }
 
 Section Section::table(std::string_view key) const {

@@ -9,7 +9,9 @@
 #include <string_view>
 #include <vector>
 
+#include "sympex/integrators/loads.hpp"
 #include "sympex/io/formula.hpp"
+#include "sympex/io/matrix_file.hpp"
 #include "sympex/io/value.hpp"
 #include "sympex/krylov/errors.hpp"
 #include "sympex/krylov/sparse_matrix.hpp"
@@ -76,7 +78,12 @@ class Section {
   Formula formula(std::string_view key, const std::vector<std::string>& variables,
                   std::optional<double> fallback = {}) const;
 
-  /// The finite values at the sampled sites of a number, a list, a formula or { file = "…" }.
+  /// A number, a formula or a function of t, or samples: rows of time and value, { times, values },
+  /// { values, step }, { file } or { file, step }. A table may also give a `scale` for its values.
+  History history(std::string_view key, std::optional<double> fallback = {}) const;
+
+  /// The finite values at the sampled sites of a number, a list, a formula or { file = "…" }, which
+  /// may also name a `format`.
   std::vector<double> field(std::string_view key, const Sites& sites,
                             std::optional<double> fallback = {}) const;
 
@@ -86,6 +93,10 @@ class Section {
 
   /// A matrix from a path, relative to the run file, or written out as a list of rows.
   SparseMatrix matrix(std::string_view key) const;
+
+  /// The same, as read_matrix_as() and shaped_as() have it: it need not fit the needs. Both also
+  /// take { file = "…", format = "…" }.
+  SparseMatrix matrix(std::string_view key, const MatrixNeeds& needs) const;
 
   /// Throws InputError("wave.toml:9: time.step: " + message). The line is the section's if the key
   /// is absent, and a value that --set gave is named as such.
@@ -108,6 +119,9 @@ class Section {
   std::shared_ptr<detail::RunFileContent> content_;
   std::string name_;
 };
+
+/// A formula of the time alone as a history, which then knows its jumps, kinks and pulses.
+History history_of(const Formula& formula);
 
 /// A file that a key named and that has been read.
 struct InputFile {
@@ -158,7 +172,7 @@ class RunFile {
   /// Throws InputError if that text is not a run file.
   std::vector<ChangedKey> changes_since(std::string_view earlier_toml) const;
 
-  /// The files that matrix() and field() have read.
+  /// The files that the getters have read.
   std::vector<InputFile> input_files() const;
 
   /// A checksum of each of them, for ResultLayout::identity.
