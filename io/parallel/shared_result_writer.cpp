@@ -18,7 +18,7 @@ using detail::message;
 /// The file is closed between the calls, since the other ranks open it too.
 class SharedResultWriter::Keeper {
  public:
-  Keeper(const fs::path& path, const ResultLayout& layout, IfExists if_exists)
+  Keeper(const fs::path& path, ResultLayout& layout, IfExists if_exists)
       : path_(fs::absolute(path)), layout_(layout), claim_(path) {
     schema::validate(layout);
     if (!claim_.file_exists() || if_exists == IfExists::replace) return;
@@ -52,16 +52,16 @@ class SharedResultWriter::Keeper {
   /// Adds the records, and the times that make `new_frames` filled frames count.
   void append(const std::vector<Waiting>& steps, std::size_t new_frames) {
     // The store sees the values at the probes as a whole state, and frames without their values.
-    ResultLayout at_probes;
-    at_probes.invariant_names = layout_.invariant_names;
-    at_probes.has_energy = layout_.has_energy;
-    at_probes.probes.resize(layout_.probes.size());
+    ResultLayout at_probes = layout_;
+    const std::size_t values = 2 * layout_.probes.size();
     std::iota(at_probes.probes.begin(), at_probes.probes.end(), 0);
 
     const hdf5::Scope scope;
     ResultStore store(file(), at_probes, {frames() + new_frames, counts_.records});
     for (const Waiting& step : steps) {
-      store.add_record(step.record, step.probes);
+      const double* probes = step.probes.data();
+      store.add_record(step.record, {probes, values},
+                       {probes + values, step.probes.size() - values});
       if (step.is_frame) store.add_frame(step.record, {}, {});
     }
     store.commit(layout_.numbers);
@@ -70,11 +70,12 @@ class SharedResultWriter::Keeper {
     counts_ = {frames() + new_frames, counts_.records + steps.size()};
   }
 
-  void end(RunStatus status) {
+  void end(RunStatus status, const std::map<std::string, std::string>& texts = {}) {
     if (frames() == 0) return;
     const hdf5::Scope scope;
     ResultStore store(file(), layout_, counts_);
     store.commit(layout_.numbers);
+    store.set_texts(texts);
     store.close(status);
   }
 
@@ -98,9 +99,11 @@ SharedResultWriter::SharedResultWriter(const fs::path& path, ResultLayout layout
   if (layout_.control_size > 0) throw InputError("controls cannot be written from several ranks");
   MPI_Comm_rank(communicator_, &rank_);
   on_first_rank([&] { keeper_ = std::make_unique<Keeper>(path_, layout_, options_.if_exists); });
-  std::uint64_t frames = keeper_ ? keeper_->frames() : 0;
-  MPI_Bcast(&frames, 1, MPI_UINT64_T, 0, communicator_);
-  frames_ = frames;
+  // What the first rank has found in a file that is resumed.
+  std::uint64_t found[] = {keeper_ ? keeper_->frames() : 0, layout_.has_probe_motion ? 1U : 0U};
+  MPI_Bcast(found, 2, MPI_UINT64_T, 0, communicator_);
+  frames_ = found[0];
+  layout_.has_probe_motion = found[1] != 0;
 }
 
 SharedResultWriter::~SharedResultWriter() {
@@ -136,6 +139,13 @@ void SharedResultWriter::write(const StepRecord& record, ConstView x) {
     View(shared).q()[k] = x.q()[place];
     View(shared).p()[k] = x.p()[place];
   }
+  if (layout_.has_probe_motion) {
+    const std::size_t values = shared.size();
+    shared.resize(2 * values);
+    options_.probe_motion(x, record.time, {shared.data() + values, values});
+  }
+  if (is_first && layout_.integrator == name_of(Integrator::automatic))
+    layout_.integrator = name_of(record.integrator);
   const bool is_frame = is_first || record.last || record.step % options_.every == 0;
   shared.push_back(is_flush_due() ? 1 : 0);  // Clocks and buffers differ, so the ranks vote.
   MPI_Allreduce(MPI_IN_PLACE, shared.data(), static_cast<int>(shared.size()), MPI_DOUBLE, MPI_SUM,
@@ -147,6 +157,11 @@ void SharedResultWriter::write(const StepRecord& record, ConstView x) {
   waiting_.push_back({record, std::move(shared)});
   if (is_frame) add_frame(x);
   if (flushes && is_frame) flush();
+}
+
+void SharedResultWriter::set_text(const std::string& name, const std::string& text) {
+  schema::require_text(layout_, name);
+  closing_texts_[name] = text;
 }
 
 void SharedResultWriter::add_frame(ConstView x) {
@@ -204,7 +219,7 @@ void SharedResultWriter::close(RunStatus status, ConstView last_state) {
   on_first_rank([&] {
     const std::unique_ptr<Keeper> keeper = std::move(keeper_);
     if (keeper->frames() > 0) keeper->begin();
-    keeper->end(status);
+    keeper->end(status, closing_texts_);
   });
 }
 

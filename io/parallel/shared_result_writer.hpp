@@ -26,6 +26,7 @@ class SharedResultWriter : public ResultSink {
   void set_number(const std::string& name, double value) override {
     layout_.numbers.at(name) = value;
   }
+  void set_text(const std::string& name, const std::string& text) override;
   std::size_t frames_written() const override { return frames_; }
   void close(RunStatus status, ConstView last_state) override;
 
@@ -36,7 +37,7 @@ class SharedResultWriter : public ResultSink {
   /// A step that is not yet in the file.
   struct Waiting {
     StepRecord record;
-    std::vector<double> probes;  ///< [q; p] at the probes.
+    std::vector<double> probes;  ///< [q; p] at the probes, and then [q'; q''] if they are kept.
     bool is_frame = false;
   };
 
@@ -54,6 +55,7 @@ class SharedResultWriter : public ResultSink {
   int rank_ = 0;
 
   std::unique_ptr<Keeper> keeper_;  // On the first rank.
+  std::map<std::string, std::string> closing_texts_;
   bool is_closed_ = false;
   std::size_t frames_ = 0;
   std::vector<Waiting> waiting_;

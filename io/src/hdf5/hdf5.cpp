@@ -54,6 +54,12 @@ herr_t collect_name(hid_t, const char* name, const Info*, void* names) {
   return 0;
 }
 
+bool is_single(hid_t object, const std::string& name, H5T_class_t kind) {
+  const Handle attribute(H5Aopen(object, name.c_str(), H5P_DEFAULT));
+  return H5Tget_class(Handle(H5Aget_type(attribute))) == kind &&
+         H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) == 1;
+}
+
 }  // namespace
 
 Scope::Scope() : lock_(library_mutex()) {
@@ -127,9 +133,11 @@ bool has_attribute(hid_t object, const std::string& name) {
 }
 
 bool is_real_number(hid_t object, const std::string& name) {
-  const Handle attribute(H5Aopen(object, name.c_str(), H5P_DEFAULT));
-  return H5Tget_class(Handle(H5Aget_type(attribute))) == H5T_FLOAT &&
-         H5Sget_simple_extent_npoints(Handle(H5Aget_space(attribute))) == 1;
+  return is_single(object, name, H5T_FLOAT);
+}
+
+bool is_text(hid_t object, const std::string& name) {
+  return is_single(object, name, H5T_STRING);
 }
 
 std::string read_text(hid_t object, const std::string& name) {

@@ -85,6 +85,7 @@ void write_attribute(hid_t object, const std::string& name, int value);
 
 bool has_attribute(hid_t object, const std::string& name);
 bool is_real_number(hid_t object, const std::string& name);
+bool is_text(hid_t object, const std::string& name);
 std::string read_text(hid_t object, const std::string& name);
 double read_number(hid_t object, const std::string& name);
 

@@ -68,6 +68,9 @@ void use_fail_stop_driver(hid_t access, const std::filesystem::path& path) {
   driver.truncate = truncate;
   driver.close = close;
   driver.get_handle = get_handle;
+  // HDF5_USE_FILE_LOCKING overrides any property, and the lock would collide with PathClaim's.
+  driver.lock = nullptr;
+  driver.unlock = nullptr;
   // Registered once, or again if the program has shut HDF5 down since.
   static hid_t registered = H5I_INVALID_HID;
   if (H5Iis_valid(registered) <= 0) registered = check(H5FDregister(&driver));

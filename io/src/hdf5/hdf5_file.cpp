@@ -181,11 +181,12 @@ int AppendFile::try_to_reserve(std::size_t bytes) {
   const auto used = static_cast<off_t>(size);
   const auto wanted = static_cast<off_t>(bytes + allocator_slack);
   int error = EINTR;
-  while (error == EINTR) error = posix_fallocate(descriptor_.number(), used, wanted);
+  // Not posix_fallocate, which would write to every block where the file system lacks the call.
+  while (error == EINTR) error = fallocate(descriptor_.number(), 0, used, wanted) == 0 ? 0 : errno;
   if (error == 0) return 0;
   // A file system that cannot set space aside still gets the length. A full one gets back the part
   // that it gave.
-  const bool is_unsupported = error == EINVAL || error == EOPNOTSUPP;
+  const bool is_unsupported = error == EINVAL || error == EOPNOTSUPP || error == ENOSYS;
   if (ftruncate(descriptor_.number(), is_unsupported ? used + wanted : used) != 0) return errno;
   return is_unsupported ? 0 : error;
 }

@@ -27,6 +27,12 @@ class MemoryWriter : public ResultSink {
 
   void write(const StepRecord& record, ConstView x) override {
     const ResultLayout& layout = result_.layout;
+    if (layout.has_probe_motion) {
+      std::vector<double> motion(2 * layout.probes.size());
+      options_.probe_motion(x, record.time, motion);
+      append(result_.probe_v, View(motion).q());
+      append(result_.probe_a, View(motion).p());
+    }
     for (const auto& series : series_) result_.monitor[series.name].push_back(series.get(record));
     for (std::size_t k = 0; k < record.invariants.size(); ++k) {
       result_.monitor[layout.invariant_names.at(k)].push_back(record.invariants[k]);
@@ -41,6 +47,11 @@ class MemoryWriter : public ResultSink {
 
   void set_number(const std::string& name, double value) override {
     result_.layout.numbers.at(name) = value;
+  }
+
+  void set_text(const std::string& name, const std::string& text) override {
+    schema::require_text(result_.layout, name);
+    (name == "integrator" ? result_.layout.integrator : result_.layout.texts[name]) = text;
   }
 
   std::size_t frames_written() const override { return result_.time.size(); }
@@ -64,7 +75,7 @@ class MemoryWriter : public ResultSink {
   MemoryResult& result_;
   WriterOptions options_;
   StepRecord last_;
-  std::vector<schema::Series> series_ = schema::standard_series(result_.layout.has_energy);
+  std::vector<schema::Series> series_ = schema::standard_series(result_.layout);
 };
 
 }  // namespace
@@ -79,7 +90,8 @@ std::unique_ptr<ResultSink> make_memory_writer(MemoryResult& result, const Resul
   } else {
     check_same_run("the result in memory", result.layout, layout);
   }
-  result.layout = layout;
+  if (result.time.empty()) result.layout = layout;
+  result.layout.config = layout.config;
   result.status = RunStatus::running;
   for (auto* table : {&result.q, &result.p}) detail::reserve_large(*table, frames * layout.size);
   return std::make_unique<MemoryWriter>(result, options);

@@ -14,14 +14,39 @@ namespace sympex {
 namespace fs = std::filesystem;
 namespace {
 
-// One byte that no file reaches, so that the lock hinders no reader where locks are mandatory.
-struct flock claim_range() {
+// One byte that no file reaches, so that a lock hinders no reader where locks are mandatory.
+constexpr off_t claimed_byte = std::numeric_limits<off_t>::max() - 1;
+
+struct flock claim_range(short type) {
   struct flock range {};
-  range.l_type = F_WRLCK;
+  range.l_type = type;
   range.l_whence = SEEK_SET;
-  range.l_start = std::numeric_limits<off_t>::max() - 1;
+  range.l_start = claimed_byte;
   range.l_len = 1;
   return range;
+}
+
+// This kind of lock belongs to the descriptor, so it outlasts HDF5's opening and closing of the
+// file. Other errors mean a file system without locks, on which we still have to work.
+bool try_lock(const Descriptor& file, short type) {
+  auto range = claim_range(type);
+  return fcntl(file.number(), F_OFD_SETLK, &range) == 0 || (errno != EAGAIN && errno != EACCES);
+}
+
+// A reader's lock on the whole file does not count.
+bool is_locked_by_a_writer(const Descriptor& file) {
+  auto range = claim_range(F_WRLCK);
+  return file && fcntl(file.number(), F_OFD_GETLK, &range) == 0 && range.l_type != F_UNLCK &&
+         range.l_start == claimed_byte;
+}
+
+fs::path hidden_beside(const fs::path& target, const char* ending) {
+  constexpr std::size_t longest_stem = 240;  // File names end at 255 bytes.
+  return target.parent_path() / ("." + target.filename().string().substr(0, longest_stem) + ending);
+}
+
+fs::path lock_path(const fs::path& target) {
+  return hidden_beside(target, ".sympex-lock");
 }
 
 bool is_at(const Descriptor& file, const fs::path& path) {
@@ -50,52 +75,54 @@ PathClaim::PathClaim(const fs::path& path) : path_(path), target_(follow_links(p
     throw IoError("cannot write '" + path_.string() + "': it is not a regular file");
   }
   target_ = fs::absolute(target_);
-  constexpr std::size_t longest_stem = 240;  // File names end at 255 bytes.
-  draft_ = target_.parent_path() /
-           ("." + target_.filename().string().substr(0, longest_stem) + ".sympex-draft");
+  draft_ = hidden_beside(target_, ".sympex-draft");
+  lock_path_ = lock_path(target_);
 
-  // Every writer locks the draft first, so none can publish between the two steps.
-  lock_draft();
+  lock();
   try {
-    lock_file();
+    file_ = open_and_mark(target_, O_RDWR);
+    draft_file_ = open_and_mark(draft_, O_RDWR | O_CREAT | O_NOFOLLOW);
   } catch (...) {
-    discard_draft();
+    give_up();
     throw;
   }
 }
 
 bool PathClaim::is_claimed(const fs::path& path) {
-  const Descriptor file(path, O_RDONLY);
-  auto range = claim_range();
-  return file && fcntl(file.number(), F_OFD_GETLK, &range) == 0 && range.l_type != F_UNLCK;
+  return is_locked_by_a_writer(Descriptor(path, O_RDONLY)) ||
+         is_locked_by_a_writer(Descriptor(lock_path(follow_links(path)), O_RDONLY));
 }
 
 void PathClaim::publish_draft() {
   if (std::rename(draft_.c_str(), target_.c_str()) != 0) fail(errno);
-  file_lock_ = std::exchange(draft_lock_, Descriptor());
+  file_ = std::exchange(draft_file_, Descriptor());
 }
 
 void PathClaim::discard_draft() noexcept {
-  if (draft_lock_) unlink(draft_.c_str());
-  draft_lock_ = Descriptor();
+  if (draft_file_) unlink(draft_.c_str());
+  draft_file_ = Descriptor();
 }
 
-void PathClaim::lock_draft() {
-  // The last owner may have removed or published the draft between our open and our lock.
+void PathClaim::give_up() noexcept {
+  discard_draft();
+  file_ = Descriptor();
+  if (is_at(lock_, lock_path_)) unlink(lock_path_.c_str());
+}
+
+void PathClaim::lock() {
+  // The last owner may have removed the file between our open and our lock.
   do {
-    draft_lock_ = Descriptor(draft_, O_RDWR | O_CREAT | O_NOFOLLOW);
-    if (!draft_lock_) fail(errno);
-    lock(draft_lock_);
-  } while (!is_at(draft_lock_, draft_));
+    lock_ = Descriptor(lock_path_, O_RDWR | O_CREAT | O_NOFOLLOW);
+    if (!lock_) fail(errno);
+    if (!try_lock(lock_, F_WRLCK)) refuse();
+  } while (!is_at(lock_, lock_path_));
 }
 
-void PathClaim::lock_file() {
-  file_lock_ = Descriptor(target_, O_RDWR);
-  if (file_lock_) {
-    lock(file_lock_);
-  } else if (errno != ENOENT) {
-    fail(errno);
-  }
+Descriptor PathClaim::open_and_mark(const fs::path& path, int flags) const {
+  Descriptor file(path, flags);
+  if (!file && (errno != ENOENT || (flags & O_CREAT) != 0)) fail(errno);
+  if (file && (!try_lock(file, F_RDLCK) || is_locked_by_a_writer(file))) refuse();
+  return file;
 }
 
 void PathClaim::fail(int error) const {
@@ -104,14 +131,9 @@ void PathClaim::fail(int error) const {
       (error == ENOENT ? "its folder does not exist" : std::generic_category().message(error)));
 }
 
-// This kind of lock belongs to the descriptor, so it outlasts HDF5's opening and closing of the
-// file. Other errors mean a file system without locks, on which we still have to work.
-void PathClaim::lock(const Descriptor& file) const {
-  auto range = claim_range();
-  if (fcntl(file.number(), F_OFD_SETLK, &range) != 0 && (errno == EAGAIN || errno == EACCES)) {
-    throw IoError(path_.string() +
-                  " is being written by another run; wait for it to end, or choose another file");
-  }
+void PathClaim::refuse() const {
+  throw IoError(path_.string() +
+                " is being written by another run; wait for it to end, or choose another file");
 }
 
 }  // namespace sympex

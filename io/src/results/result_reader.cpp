@@ -34,6 +34,21 @@ Slice clip(Slice slice, std::size_t length) {
   return slice;
 }
 
+// Whether /monitor has this member, and it is no invariant of that name.
+bool has_standard(hid_t file, const std::string& name) {
+  const std::string path = schema::series_path(name);
+  if (!hdf5::exists(file, path)) return false;
+  const Handle dataset(H5Dopen2(file, path.c_str(), H5P_DEFAULT));
+  return hdf5::has_attribute(dataset, "long_name") &&
+         hdf5::read_text(dataset, "long_name") != schema::invariant_description(name);
+}
+
+// Users may have added anything to the root group, also links that lead nowhere.
+bool is_matrix(hid_t file, const std::string& name) {
+  const hid_t id = H5Dopen2(file, name.c_str(), H5P_DEFAULT);
+  return id >= 0 && hdf5::shape_of(Handle(id)).size() == 2;
+}
+
 }  // namespace
 
 class ResultReader::Engine {
@@ -48,6 +63,7 @@ class ResultReader::Engine {
         open_frames(file);
         open_monitor(file);
         read_grid_and_identity(file);
+        open_matrices(file);
       });
     } catch (...) {
       tables_.clear();
@@ -98,11 +114,24 @@ class ResultReader::Engine {
         return read(schema::series_path(name), records, row).front();
       };
       schema::restore_checkpoint(checkpoint, record);
-      for (const auto& series : schema::standard_series(layout.has_energy))
+      for (const auto& series : schema::standard_series(layout))
         series.set(record, value_of(series.name));
       for (const auto& name : layout.invariant_names) record.invariants.push_back(value_of(name));
+      if (!layout.has_time_error) return;
+      schema::StepControl control{};
+      hdf5::read_table(tables_.at(schema::step_control).dataset, {frame, 1}, {0, control.size()},
+                       control);
+      schema::restore_step_control(control, record);
     });
     return record;
+  }
+
+  SparseMatrix matrix(const std::string& name) const {
+    if (std::count(matrix_names.begin(), matrix_names.end(), name) == 0)
+      throw InputError(path.string() + " has no matrix named '" + name + "'");
+    const Table& table = tables_.at('/' + name);
+    const std::vector<double> values = read('/' + name, table.length, {});
+    return SparseMatrix::from_dense(table.length, table.width, values);
   }
 
   std::filesystem::path path;
@@ -111,6 +140,7 @@ class ResultReader::Engine {
   RunStatus status = RunStatus::running;
   ResultLayout layout;
   std::vector<std::string> monitor_names;
+  std::vector<std::string> matrix_names;
   std::size_t frames = 0;
   std::size_t records = 0;
 
@@ -162,9 +192,9 @@ class ResultReader::Engine {
     layout.config = hdf5::read_text(file, "config");
     for (const auto& name : hdf5::attribute_names(file)) {
       if (name == "integrator") layout.integrator = hdf5::read_text(file, name);
-      if (name != "format_version" && hdf5::is_real_number(file, name)) {
-        layout.numbers[name] = hdf5::read_number(file, name);
-      }
+      if (schema::is_standard_attribute(name)) continue;
+      if (hdf5::is_real_number(file, name)) layout.numbers[name] = hdf5::read_number(file, name);
+      if (hdf5::is_text(file, name)) layout.texts[name] = hdf5::read_text(file, name);
     }
   }
 
@@ -180,36 +210,52 @@ class ResultReader::Engine {
     layout.size = open_by_frame(schema::q);
     if (open_by_frame(schema::p) != layout.size) throw Failure("/q and /p differ in width");
     if (hdf5::exists(file, schema::control)) layout.control_size = open_by_frame(schema::control);
+    layout.has_time_error = hdf5::exists(file, schema::step_control);
+    if (layout.has_time_error) open_by_frame(schema::step_control);
   }
 
   void open_monitor(hid_t file) {
     records = open(file, schema::series_path("time"), 1).length;
     layout.has_energy = hdf5::exists(file, schema::series_path("energy"));
-    const auto standard = schema::standard_series(true);
+    layout.has_dissipation = has_standard(file, "dissipated");
+    layout.has_probe_motion = has_standard(file, "probe_v");
+    if (hdf5::exists(file, schema::probe)) read_probes(file);
+    const auto standard = schema::standard_series(layout);
     for (const auto& name :
          hdf5::member_names(Handle(H5Gopen2(file, schema::monitor, H5P_DEFAULT)))) {
       const std::string member = schema::series_path(name);
-      if (member == schema::probe) continue;
-      const bool is_series = member != schema::probe_q && member != schema::probe_p;
-      records = std::min(records, open(file, member, is_series ? 1 : 2).length);
-      if (!is_series) continue;
+      const bool is_open = tables_.count(member) > 0;
+      if (is_open && name != "time") continue;
+      if (!is_open) records = std::min(records, open(file, member, 1).length);
       monitor_names.push_back(name);
       if (std::none_of(standard.begin(), standard.end(),
                        [&](const auto& series) { return name == series.name; })) {
         layout.invariant_names.push_back(name);
       }
     }
-    if (!hdf5::exists(file, schema::probe)) return;
+  }
+
+  void read_probes(hid_t file) {
     for (const double from_one : read_whole(file, schema::probe)) {
       if (!(from_one >= 1 && from_one <= static_cast<double>(layout.size))) {
         throw Failure(message("it has a probe at coordinate ", from_one));
       }
       layout.probes.push_back(static_cast<std::size_t>(from_one) - 1);
     }
-    for (const char* table_path : {schema::probe_q, schema::probe_p}) {
-      if (open(file, table_path, 2).width != layout.probes.size()) {
+    for (const char* table_path : schema::probe_tables(layout)) {
+      const Table& table = open(file, table_path, 2);
+      if (table.width != layout.probes.size()) {
         throw Failure(message(table_path, " does not have one column for each probe"));
       }
+      records = std::min(records, table.length);
+    }
+  }
+
+  void open_matrices(hid_t file) {
+    for (const auto& name : hdf5::member_names(Handle(H5Gopen2(file, "/", H5P_DEFAULT)))) {
+      if (schema::is_standard_member(name) || !is_matrix(file, name)) continue;
+      open(file, '/' + name, 2);
+      matrix_names.push_back(name);
     }
   }
 
@@ -283,11 +329,20 @@ std::vector<double> ResultReader::monitor(const std::string& name, Slice records
 }
 
 std::vector<double> ResultReader::read(ResultTable table, Slice rows, Slice columns) const {
-  constexpr const char* paths[] = {schema::q, schema::p, schema::control, schema::probe_q,
-                                   schema::probe_p};
-  const bool by_record = table == ResultTable::probe_q || table == ResultTable::probe_p;
+  constexpr const char* paths[] = {schema::q,       schema::p,       schema::control,
+                                   schema::probe_q, schema::probe_p, schema::probe_v,
+                                   schema::probe_a};
+  const bool by_record = table >= ResultTable::probe_q;
   return engine_->read(paths[static_cast<int>(table)],
                        by_record ? engine_->records : engine_->frames, rows, columns);
+}
+
+const std::vector<std::string>& ResultReader::matrix_names() const {
+  return engine_->matrix_names;
+}
+
+SparseMatrix ResultReader::matrix(const std::string& name) const {
+  return engine_->matrix(name);
 }
 
 StepRecord ResultReader::read_frame(std::size_t frame, View x) const {

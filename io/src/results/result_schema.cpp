@@ -1,14 +1,10 @@
 #include "results/result_schema.hpp"
 
-#include <hdf5_hl.h>
-
-#include <iomanip>
+#include <algorithm>
 #include <set>
 
 #include "hdf5/growing_table.hpp"
-#include "hdf5/hdf5_file.hpp"
 #include "sympex/krylov/detail/message.hpp"
-#include "sympex/krylov/runtime.hpp"
 
 namespace sympex {
 
@@ -21,7 +17,6 @@ namespace schema {
 namespace {
 
 using detail::message;
-using hdf5::check;
 using hdf5::Handle;
 
 template <auto member>
@@ -34,120 +29,15 @@ Series record_series(const char* name, const char* description) {
 
 template <auto member>
 Series energy_series(const char* name, const char* description) {
-  return {name, description, Series::energy,
+  return {name, description, Series::real,
           [](const StepRecord& record) { return record.energy.*member; },
           [](StepRecord& record, double value) { record.energy.*member = value; }};
 }
 
-// Adds objects with the descriptions and dimension scales that netCDF readers look for.
-class Builder {
- public:
-  Builder(hid_t file, int compression) : file_(file), compression_(compression) {}
-
-  Handle group(const char* path) const {
-    return Handle(H5Gcreate2(file_, path, H5P_DEFAULT, hdf5::group_properties(), H5P_DEFAULT));
-  }
-
-  Handle time_scale(const std::string& path, const std::string& description) const {
-    return make_scale(hdf5::create_table(file_, path, H5T_IEEE_F64LE), path, description);
-  }
-
-  Handle scale(const char* path, const std::string& description, hid_t type,
-               ConstView values) const {
-    Handle dataset = fixed_dataset(path, type, values.size());
-    check(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
-    return make_scale(std::move(dataset), path, description);
-  }
-
-  // Names a dimension and stores no values. netCDF knows such a scale by this very sentence.
-  Handle dimension(const char* path, std::size_t length) const {
-    Handle dataset = fixed_dataset(path, H5T_IEEE_F32BE, length);
-    const std::string marker =
-        message("This is a netCDF dimension but not a netCDF variable.", std::setw(10), length);
-    check(H5DSset_scale(dataset, marker.c_str()));
-    return dataset;
-  }
-
-  void series(const std::string& name, const std::string& description, hid_t type,
-              hid_t rows) const {
-    attach(hdf5::create_table(file_, series_path(name), type), description, rows);
-  }
-
-  void table(const char* path, const std::string& description, hid_t rows, hid_t columns) const {
-    const Handle dataset =
-        hdf5::create_table(file_, path, H5T_IEEE_F64LE, hdf5::shape_of(columns)[0], compression_);
-    attach(dataset, description, rows);
-    check(H5DSattach_scale(dataset, columns, 1));
-  }
-
- private:
-  Handle fixed_dataset(const char* path, hid_t type, hsize_t length) const {
-    const Handle space(H5Screate_simple(1, &length, nullptr));
-    return Handle(H5Dcreate2(file_, path, type, space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
-  }
-
-  static Handle make_scale(Handle dataset, const std::string& path,
-                           const std::string& description) {
-    check(H5DSset_scale(dataset, path.substr(path.rfind('/') + 1).c_str()));
-    hdf5::write_attribute(dataset, "long_name", description);
-    return dataset;
-  }
-
-  static void attach(hid_t dataset, const std::string& description, hid_t rows) {
-    hdf5::write_attribute(dataset, "long_name", description);
-    check(H5DSattach_scale(dataset, rows, 0));
-  }
-
-  hid_t file_;
-  int compression_;
-};
-
-void add_frames(const Builder& build, const ResultLayout& layout) {
-  const Handle frames = build.time_scale(time, "time of the frame");
-  const Handle coordinates = build.dimension("/coordinate", layout.size);
-  build.table(q, "position", frames, coordinates);
-  build.table(p, "momentum", frames, coordinates);
-  if (layout.control_size > 0) {
-    build.table(control, "control", frames, build.dimension("/input", layout.control_size));
-  }
-
-  build.group("/resume");
-  build.table(checkpoint, "monitor row, step, initial energy, work, largest part of the energy",
-              frames, build.dimension("/resume/field", Checkpoint().size()));
-  const Handle names = build.group(identity);
-  for (const auto& [name, value] : layout.identity) hdf5::write_attribute(names, name, value);
-}
-
-void add_monitor(const Builder& build, const ResultLayout& layout) {
-  build.group(monitor);
-  Handle steps;
-  for (const Series& series : standard_series(layout.has_energy)) {
-    if (!steps.is_open()) {
-      steps = build.time_scale(series_path(series.name), series.description);
-    } else {
-      build.series(series.name, series.description,
-                   series.kind == Series::count ? H5T_STD_I64LE : H5T_IEEE_F64LE, steps);
-    }
-  }
-  for (const auto& name : layout.invariant_names) {
-    build.series(name, name + " (invariant)", H5T_IEEE_F64LE, steps);
-  }
-  if (layout.probes.empty()) return;
-  std::vector<double> from_one;
-  from_one.reserve(layout.probes.size());
-  for (const std::size_t index : layout.probes) from_one.push_back(static_cast<double>(index + 1));
-  const Handle probes = build.scale(probe, "coordinate, counted from 1", H5T_STD_I64LE, from_one);
-  build.table(probe_q, "position at the probes", steps, probes);
-  build.table(probe_p, "momentum at the probes", steps, probes);
-}
-
-void add_grid(const Builder& build, const ResultLayout& layout) {
-  if (!layout.axes.empty()) build.group("/grid");
-  for (std::size_t axis = 0; axis < layout.axes.size(); ++axis) {
-    build.scale(axes[axis], message("grid points along ", "xyz"[axis]), H5T_IEEE_F64LE,
-                layout.axes[axis]);
-  }
-}
+const std::set<std::string> standard_attributes = {"format_version", "sympex_version", "config",
+                                                   "status", "integrator"};
+const std::set<std::string> standard_members = {
+    "time", "q", "p", "control", "coordinate", "input", "monitor", "resume", "grid"};
 
 void claim_name(std::set<std::string>& taken, const std::string& name, const char* what) {
   if (name.empty() || name == "." || name.find('/') != std::string::npos ||
@@ -159,9 +49,9 @@ void claim_name(std::set<std::string>& taken, const std::string& name, const cha
 
 }  // namespace
 
-std::vector<Series> standard_series(bool has_energy) {
+std::vector<Series> standard_series(const ResultLayout& layout) {
   std::vector<Series> all = {record_series<&StepRecord::time>("time", "time of the step")};
-  if (has_energy) {
+  if (layout.has_energy) {
     all.insert(all.end(), {energy_series<&Energy::total>("energy", "total energy"),
                            energy_series<&Energy::drift>("energy_drift", "relative energy error"),
                            energy_series<&Energy::kinetic>("energy_kinetic", "kinetic energy"),
@@ -175,7 +65,30 @@ std::vector<Series> standard_series(bool has_energy) {
                                                                     "relative Krylov error so far"),
                          record_series<&StepRecord::fallbacks>(
                              "krylov_fallbacks", "bases so far that gave up J-orthogonality")});
+  if (layout.has_time_error) {
+    all.push_back(record_series<&StepRecord::inner_step>("inner_step", "step of the scheme"));
+    all.push_back(
+        record_series<&StepRecord::time_error>("time_error", "relative error in time so far"));
+  }
+  if (layout.has_dissipation) {
+    all.push_back(
+        record_series<&StepRecord::dissipated>("dissipated", "energy taken by damping so far"));
+  }
   return all;
+}
+
+std::vector<const char*> probe_tables(const ResultLayout& layout) {
+  if (layout.probes.empty()) return {};
+  if (!layout.has_probe_motion) return {probe_q, probe_p};
+  return {probe_q, probe_p, probe_v, probe_a};
+}
+
+bool is_standard_attribute(const std::string& name) {
+  return standard_attributes.count(name) > 0;
+}
+
+bool is_standard_member(const std::string& name) {
+  return standard_members.count(name) > 0;
 }
 
 Checkpoint make_checkpoint(std::size_t row, const StepRecord& record) {
@@ -205,6 +118,26 @@ Checkpoint read_checkpoint(hid_t file, std::size_t frame) {
   return values;
 }
 
+StepControl make_step_control(const StepRecord& record) {
+  StepControl values{static_cast<double>(record.integrator)};
+  std::copy(record.control.begin(), record.control.end(), values.begin() + 1);
+  return values;
+}
+
+void restore_step_control(const StepControl& values, StepRecord& record) {
+  std::copy(values.begin() + 1, values.end(), record.control.begin());
+  for (const IntegratorInfo& known : all_integrators()) {
+    record.integrator = parse_integrator(known.name);
+    if (static_cast<double>(record.integrator) == values[0]) return;
+  }
+  throw hdf5::Failure(message("a frame belongs to the unknown scheme ", values[0]));
+}
+
+void require_text(const ResultLayout& layout, const std::string& name) {
+  if (name == "integrator" ? layout.integrator.empty() : layout.texts.count(name) == 0)
+    throw InputError("the layout of the result has no text named '" + name + "'");
+}
+
 void validate(const ResultLayout& layout) {
   if (layout.size == 0) throw InputError("a result file cannot hold an empty state");
   double points = 1;
@@ -223,28 +156,20 @@ void validate(const ResultLayout& layout) {
     }
   }
   std::set<std::string> series = {"probe", "probe_q", "probe_p"};
-  for (const Series& standard : standard_series(true)) series.insert(standard.name);
+  if (layout.has_probe_motion) series.insert({"probe_v", "probe_a"});
+  for (const Series& standard : standard_series({})) series.insert(standard.name);
+  for (const Series& standard : standard_series(layout)) series.insert(standard.name);
   for (const auto& name : layout.invariant_names) claim_name(series, name, "an invariant");
-  std::set<std::string> attributes = {"format_version", "sympex_version", "config", "status",
-                                      "integrator"};
+  std::set<std::string> attributes = standard_attributes;
   for (const auto& number : layout.numbers) claim_name(attributes, number.first, "a number");
-}
-
-void create_empty_file(const std::filesystem::path& path, const ResultLayout& layout,
-                       int compression) {
-  Handle file = hdf5::create_in_memory();
-  hdf5::write_attribute(file, "format_version", result_format_version);
-  hdf5::write_attribute(file, "sympex_version", version());
-  hdf5::write_attribute(file, "status", std::string(name_of(RunStatus::running)));
-  for (const auto& [name, value] : layout.numbers) hdf5::write_attribute(file, name, value);
-  hdf5::write_attribute(file, "config", layout.config);
-  if (!layout.integrator.empty()) hdf5::write_attribute(file, "integrator", layout.integrator);
-
-  const Builder build(file, compression);
-  add_frames(build, layout);
-  add_monitor(build, layout);
-  add_grid(build, layout);
-  hdf5::save(std::move(file), path);
+  for (const auto& text : layout.texts) claim_name(attributes, text.first, "a text");
+  std::set<std::string> members = standard_members;
+  for (const auto& [name, matrix] : layout.matrices) {
+    if (matrix.rows == 0 || matrix.columns == 0)
+      throw InputError("the matrix '" + name + "' of a result file is empty");
+    for (const char* ending : {"", "_row", "_column"})
+      claim_name(members, name + ending, "a matrix");
+  }
 }
 
 }  // namespace schema

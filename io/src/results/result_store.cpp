@@ -3,7 +3,7 @@
 namespace sympex {
 namespace {
 
-enum FrameTable { time_table, checkpoint_table, q_table, p_table, control_table };
+constexpr std::size_t time_table = 0;
 
 // From this size on, copying a row costs more than a call of HDF5.
 constexpr std::size_t direct_row_bytes = 128 << 10;
@@ -13,8 +13,9 @@ constexpr std::size_t direct_row_bytes = 128 << 10;
 ResultStore::ResultStore(const std::filesystem::path& path, const ResultLayout& layout,
                          ResultCounts kept)
     : file_(path),
-      standard_series_(schema::standard_series(layout.has_energy)),
+      standard_series_(schema::standard_series(layout)),
       probes_(layout.probes),
+      has_step_control_(layout.has_time_error),
       added_(kept) {
   try {
     open_tables(layout);
@@ -30,6 +31,7 @@ void ResultStore::open_tables(const ResultLayout& layout) {
     by_frame_.emplace_back(file_.id(), path);
   }
   if (layout.control_size > 0) by_frame_.emplace_back(file_.id(), schema::control);
+  if (has_step_control_) by_frame_.emplace_back(file_.id(), schema::step_control);
 
   for (const auto& series : standard_series_) {
     by_record_.emplace_back(file_.id(), schema::series_path(series.name));
@@ -37,14 +39,11 @@ void ResultStore::open_tables(const ResultLayout& layout) {
   for (const auto& name : layout.invariant_names) {
     by_record_.emplace_back(file_.id(), schema::series_path(name));
   }
-  if (!probes_.empty()) {
-    for (const char* path : {schema::probe_q, schema::probe_p})
-      by_record_.emplace_back(file_.id(), path);
-  }
+  for (const char* path : schema::probe_tables(layout)) by_record_.emplace_back(file_.id(), path);
   for (const auto& table : by_record_) record_bytes_ += table.row_bytes();
 }
 
-void ResultStore::add_record(const StepRecord& record, ConstView x) {
+void ResultStore::add_record(const StepRecord& record, ConstView x, ConstView motion) {
   auto table = by_record_.begin();
   for (const auto& series : standard_series_) table++->add(series.get(record));
   for (const double value : record.invariants) table++->add(value);
@@ -52,25 +51,36 @@ void ResultStore::add_record(const StepRecord& record, ConstView x) {
     table[0].add(x.q()[index]);
     table[1].add(x.p()[index]);
   }
+  if (!motion.empty()) {
+    table[2].add(motion.q());
+    table[3].add(motion.p());
+  }
   ++added_.records;
   waiting_bytes_ += record_bytes_;
 }
 
 void ResultStore::add_frame(const StepRecord& record, ConstView x, ConstView control) {
   const auto checkpoint = schema::make_checkpoint(added_.records - 1, record);
-  const ConstView rows[] = {{&record.time, 1}, checkpoint, x.q(), x.p(), control};
-  for (std::size_t i = 0; i < by_frame_.size(); ++i) {
-    auto& table = by_frame_[i];
-    if (table.row_bytes() < direct_row_bytes) {
-      table.add(rows[i]);
-      waiting_bytes_ += table.row_bytes();
-    } else {
-      const hdf5::Scope scope;
-      file_.reserve(table.room_for(1));
-      table.write(rows[i]);
-    }
+  auto table = by_frame_.begin();
+  for (const ConstView row : {ConstView(&record.time, 1), ConstView(checkpoint), x.q(), x.p()})
+    add_row(*table++, row);
+  if (!control.empty()) add_row(*table++, control);
+  if (has_step_control_) {
+    const auto step_control = schema::make_step_control(record);
+    add_row(*table, step_control);
   }
   ++added_.frames;
+}
+
+void ResultStore::add_row(hdf5::GrowingTable& table, ConstView row) {
+  if (table.row_bytes() < direct_row_bytes) {
+    table.add(row);
+    waiting_bytes_ += table.row_bytes();
+  } else {
+    const hdf5::Scope scope;
+    file_.reserve(table.room_for(1));
+    table.write(row);
+  }
 }
 
 void ResultStore::commit(const std::map<std::string, double>& numbers) {
@@ -95,6 +105,12 @@ void ResultStore::commit(const std::map<std::string, double>& numbers) {
 
 void ResultStore::set_text(const std::string& attribute, const std::string& text) {
   file_.replace_text(attribute, text, by_frame_[time_table].id());
+}
+
+void ResultStore::set_texts(const std::map<std::string, std::string>& texts) {
+  for (const auto& [name, text] : texts) {
+    if (hdf5::has_attribute(file_.id(), name)) set_text(name, text);
+  }
 }
 
 void ResultStore::close(RunStatus status) {

@@ -30,7 +30,8 @@ class ResultStore {
   ResultStore& operator=(const ResultStore&) = delete;
   ~ResultStore() { file_.abandon(); }
 
-  void add_record(const StepRecord& record, ConstView x);
+  /// `motion` is [q'; q''] at the probes, where the layout has them.
+  void add_record(const StepRecord& record, ConstView x, ConstView motion);
 
   /// Adds the frame of the last record.
   void add_frame(const StepRecord& record, ConstView x, ConstView control);
@@ -43,17 +44,22 @@ class ResultStore {
 
   void set_text(const std::string& attribute, const std::string& text);
 
+  /// Leaves out the attributes that the file lacks, as SWMR cannot add any.
+  void set_texts(const std::map<std::string, std::string>& texts);
+
   /// All that was added must have been committed.
   void close(RunStatus status);
 
  private:
   void open_tables(const ResultLayout& layout);
+  void add_row(hdf5::GrowingTable& table, ConstView row);
   void cut_to(ResultCounts kept);
 
   hdf5::AppendFile file_;
   std::vector<schema::Series> standard_series_;
   std::vector<std::size_t> probes_;
-  std::vector<hdf5::GrowingTable> by_frame_;   // In the order of FrameTable.
+  bool has_step_control_;
+  std::vector<hdf5::GrowingTable> by_frame_;   // In the order of add_frame(), the time first.
   std::vector<hdf5::GrowingTable> by_record_;  // The standard series, invariants, then probes.
   ResultCounts added_;
   std::size_t waiting_bytes_ = 0;

@@ -31,6 +31,9 @@ void validate(const WriterOptions& options, const ResultLayout& layout) {
   if (layout.control_size > 0 && !options.control) {
     throw InputError("the layout has a control_size, so the writer needs a control function");
   }
+  if (layout.has_probe_motion && !options.probe_motion) {
+    throw InputError("the layout has_probe_motion, so the writer needs a probe_motion function");
+  }
   if (layout.size > 0) schema::validate(layout);
 }
 
@@ -79,9 +82,11 @@ class ResultWriter::Engine {
     const bool is_first = !store_ && !earlier_;
     if (is_first) complete_layout(record, x);
     check_sizes(record, x);
+    motion_.resize(layout_.has_probe_motion ? 2 * layout_.probes.size() : 0);
+    if (!motion_.empty()) options_.probe_motion(x, record.time, motion_);
     guarded([&] {
       if (!store_) open();
-      store_->add_record(record, x);
+      store_->add_record(record, x, motion_);
       last_record_ = record;
       last_is_frame_ = is_first || record.last || record.step % options_.every == 0;
       if (last_is_frame_) add_frame(x);
@@ -101,6 +106,11 @@ class ResultWriter::Engine {
     entry->second = value;
   }
 
+  void set_text(const std::string& name, const std::string& text) {
+    schema::require_text(layout_, name);
+    closing_texts_[name] = text;
+  }
+
   void flush() {
     if (store_) guarded([&] { commit(); });
   }
@@ -116,6 +126,7 @@ class ResultWriter::Engine {
         if (lacks_frame) add_frame(last_state);
         commit();
         const hdf5::Scope scope;
+        store_->set_texts(closing_texts_);
         store_->close(status);
       });
     }
@@ -144,6 +155,9 @@ class ResultWriter::Engine {
         layout_.invariant_names.push_back(message("invariant_", i));
       }
     }
+    if (record.inner_step != 0) layout_.has_time_error = true;
+    if (layout_.integrator == name_of(Integrator::automatic))
+      layout_.integrator = name_of(record.integrator);
     schema::validate(layout_);
   }
 
@@ -165,6 +179,7 @@ class ResultWriter::Engine {
     const hdf5::Scope scope;
     if (!earlier_) {
       schema::create_empty_file(claim_->draft(), layout_, options_.compression);
+      layout_.matrices.clear();
       store_.emplace(claim_->draft(), layout_, counts_);
       return;
     }
@@ -242,6 +257,8 @@ class ResultWriter::Engine {
   ResultLayout layout_;
   WriterOptions options_;
   std::vector<double> control_;
+  std::vector<double> motion_;
+  std::map<std::string, std::string> closing_texts_;
   int exceptions_at_start_ = std::uncaught_exceptions();
 
   std::optional<PathClaim> claim_;       // Until the file is closed.
@@ -278,6 +295,10 @@ Observer ResultWriter::observer() {
 
 void ResultWriter::set_number(const std::string& name, double value) {
   engine_->set_number(name, value);
+}
+
+void ResultWriter::set_text(const std::string& name, const std::string& text) {
+  engine_->set_text(name, text);
 }
 
 void ResultWriter::flush() {

@@ -48,6 +48,8 @@ std::string difference(const ResultLayout& before, const ResultLayout& now) {
   if (before.invariant_names != now.invariant_names) return "the invariants have changed";
   if (before.control_size != now.control_size) return "the number of controls has changed";
   if (before.has_energy != now.has_energy) return "only one of the two runs records the energy";
+  if (before.has_probe_motion && !now.has_probe_motion)
+    return "only the earlier run records velocities and accelerations";
   for (const auto& number : now.numbers) {
     if (before.numbers.count(number.first) == 0)
       return "it has no attribute '" + number.first + "'";
@@ -64,8 +66,11 @@ void check_same_run(const std::string& name, const ResultLayout& before, const R
   }
 }
 
-std::size_t check_resumable(const ResultReader& earlier, const ResultLayout& layout) {
+std::size_t check_resumable(const ResultReader& earlier, ResultLayout& layout) {
   check_same_run(earlier.path().string(), earlier.layout(), layout);
+  layout.has_time_error = earlier.layout().has_time_error;
+  layout.has_dissipation = earlier.layout().has_dissipation;
+  layout.has_probe_motion = earlier.layout().has_probe_motion;
   const hdf5::Scope scope;
   const hdf5::Handle file = hdf5::open_for_reading(earlier.path());
   try {

@@ -10,7 +10,8 @@ namespace sympex {
 void check_same_run(const std::string& name, const ResultLayout& before, const ResultLayout& now);
 
 /// Returns the number of records up to and with that of the last frame. Throws InputError, naming
-/// the difference, unless a run with this layout can continue the file.
-std::size_t check_resumable(const ResultReader& earlier, const ResultLayout& layout);
+/// the difference, unless a run with this layout can continue the file. The layout is given the
+/// optional parts that the file has.
+std::size_t check_resumable(const ResultReader& earlier, ResultLayout& layout);
 
 }  // namespace sympex

@@ -11,8 +11,8 @@ namespace sympex {
 struct MemoryResult {
   ResultLayout layout;
   RunStatus status = RunStatus::running;
-  std::vector<double> time, q, p, control;             ///< A row for each frame.
-  std::vector<double> probe_q, probe_p;                ///< A row for each step.
+  std::vector<double> time, q, p, control;                 ///< A row for each frame.
+  std::vector<double> probe_q, probe_p, probe_v, probe_a;  ///< A row for each step.
   std::map<std::string, std::vector<double>> monitor;  ///< As ResultReader::monitor() names them.
   StepRecord last;                                     ///< That of the last frame.
 };

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "sympex/krylov/sparse_matrix.hpp"
+
 namespace sympex {
 
 /// The version of the result format that this library writes, and the newest that it reads.
@@ -47,6 +49,23 @@ struct ResultLayout {
 
   /// Named values that define the run. It is resumed only if they are all unchanged.
   std::map<std::string, std::string> identity;
+
+  // A resumed file keeps those of the following parts that it has, and gains none.
+
+  /// Whether to keep the inner step, the error in time, and what step control needs to resume.
+  bool has_time_error = false;
+
+  /// Whether to keep the energy that damping has taken.
+  bool has_dissipation = false;
+
+  /// Whether to keep q' and q'' at the probes. The writer then needs WriterOptions::probe_motion.
+  bool has_probe_motion = false;
+
+  /// Further root attributes, such as `flow` and `verdict`.
+  std::map<std::string, std::string> texts = {};
+
+  /// Constant matrices, such as `gain`. A ResultReader leaves this empty, and loads them on demand.
+  std::map<std::string, SparseMatrix> matrices = {};
 };
 
 }  // namespace sympex

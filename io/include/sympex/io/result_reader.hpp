@@ -14,7 +14,7 @@
 namespace sympex {
 
 /// The tables of a result file. The rows of the probes are steps; those of the others are frames.
-enum class ResultTable { q, p, control, probe_q, probe_p };
+enum class ResultTable { q, p, control, probe_q, probe_p, probe_v, probe_a };
 
 /// Reads a result file as it was when opened, whether its run is finished, running or was killed.
 /// Only whole frames and steps are seen, and only what is asked for is loaded.
@@ -48,13 +48,18 @@ class ResultReader {
   std::vector<double> times(Slice frames = {}) const;
 
   /// time, krylov_dimension, error_estimate and krylov_fallbacks; if the energy is known, energy,
-  /// energy_drift, energy_kinetic, energy_elastic and energy_remainder; and the invariants.
+  /// energy_drift, energy_kinetic, energy_elastic and energy_remainder; inner_step, time_error and
+  /// dissipated where the layout has them; and the invariants.
   const std::vector<std::string>& monitor_names() const;
 
   std::vector<double> monitor(const std::string& name, Slice records = {}) const;
 
   /// Part of a table, row after row: read(ResultTable::q, {k, 1}) is q in frame k.
   std::vector<double> read(ResultTable table, Slice rows = {}, Slice columns = {}) const;
+
+  /// The constant matrices, such as "gain".
+  const std::vector<std::string>& matrix_names() const;
+  SparseMatrix matrix(const std::string& name) const;
 
   /// Fills x with [q; p] of a frame, and returns what the run knew about that state.
   StepRecord read_frame(std::size_t frame, View x) const;

@@ -35,6 +35,10 @@ struct WriterOptions {
 
   /// Fills u with the control for a frame. Needed if the layout has a control_size.
   std::function<void(ConstView x, double t, View u)> control;
+
+  /// Fills [q'; q''] at the probes for each record. Needed if the layout has_probe_motion. Among
+  /// several ranks, each fills in its own probes and zero for the others.
+  std::function<void(ConstView x, double t, View motion)> probe_motion = {};
 };
 
 /// Where a run is recorded. The members are described at ResultWriter.
@@ -44,6 +48,7 @@ class ResultSink {
   virtual std::optional<StepRecord> restore(View x) const = 0;
   virtual void write(const StepRecord& record, ConstView x) = 0;
   virtual void set_number(const std::string& name, double value) = 0;
+  virtual void set_text(const std::string& name, const std::string& text) = 0;
   virtual std::size_t frames_written() const = 0;
   virtual void close(RunStatus status, ConstView last_state) = 0;
 };
@@ -85,6 +90,10 @@ class ResultWriter : public ResultSink {
   /// Changes one of the layout's `numbers`, as of the next flush. Throws InputError for other
   /// names.
   void set_number(const std::string& name, double value) override;
+
+  /// Changes `integrator` or one of the layout's `texts`, as of close(). Throws InputError for
+  /// other names.
+  void set_text(const std::string& name, const std::string& text) override;
 
   /// Makes all records so far safe from a kill, and visible to readers.
   void flush();
