@@ -13,6 +13,9 @@ target_link_libraries(sympex_io
   PRIVATE hdf5::hdf5 hdf5::hdf5_hl ZLIB::ZLIB tomlplusplus::tomlplusplus PkgConfig::muparser
           PkgConfig::matio PkgConfig::libzip nlohmann_json::nlohmann_json)
 
+set_source_files_properties(src/text/formula/operations.cpp
+  PROPERTIES COMPILE_OPTIONS "-fopenmp-simd;-fno-math-errno")
+
 include(${PROJECT_SOURCE_DIR}/cmake/EmbedReportPage.cmake)
 sympex_embed_report_page(sympex_io ${CMAKE_CURRENT_SOURCE_DIR}/src/report/page)
 

@@ -54,6 +54,17 @@ TEST(FormulaOverArrays, AgreesWithTheStandardLibrary) {
   }
 }
 
+TEST(FormulaOverArrays, GivesAPointOneValueWhereverItLies) {
+  const Formula f("sin(u) + exp(u)*sech(u)", {"u"});
+  for (double u = -3; u < 3; u += 0.013) {
+    Values values(11);
+    f.evaluate({Values(11, u)}, values);
+    ASSERT_EQ(values, Values(11, values[0]));
+    f.evaluate({{&u, 1}}, {&values[1], 1});
+    ASSERT_EQ(values[1], values[0]);
+  }
+}
+
 TEST(FormulaOverArrays, NamesTheFirstPointThatIsNotFinite) {
   Values u(1000, 1.0);
   u[700] = -2;

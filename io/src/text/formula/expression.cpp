@@ -1,113 +1,17 @@
 #include "text/formula/expression.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <cstring>
+
+#include "text/formula/operations.hpp"
 
 namespace sympex::formula {
 namespace {
 
-double sech(double x) {
-  return 1 / std::cosh(x);
-}
-
-double sign(double x) {
-  return x == 0 || std::isnan(x) ? x : std::copysign(1.0, x);
-}
-
-constexpr Function table[] = {
-    {"abs", ::fabs, "sign(u)", Function::kinked},
-    {"acos", ::acos, "-1/sqrt(1 - u^2)", Function::monotone, -1, 1},
-    {"acosh", ::acosh, "1/sqrt(u^2 - 1)", Function::monotone, 1},
-    {"asin", ::asin, "1/sqrt(1 - u^2)", Function::monotone, -1, 1},
-    {"asinh", ::asinh, "1/hypot(1, u)"},
-    {"atan", ::atan, "1/(1 + u^2)"},
-    {"atanh", ::atanh, "1/(1 - u^2)", Function::monotone, -1, 1},
-    {"ceil", ::ceil, "0", Function::stepped},
-    {"cos", ::cos, "-sin(u)", Function::cosine},
-    {"cosh", ::cosh, "sinh(u)", Function::even},
-    {"erf", ::erf, "2/sqrt(pi)*exp(-u^2)"},
-    {"erfc", ::erfc, "-2/sqrt(pi)*exp(-u^2)"},
-    {"exp", ::exp, "exp(u)"},
-    {"floor", ::floor, "0", Function::stepped},
-    {"ln", ::log, "1/u", Function::monotone, 0},
-    {"log", ::log, "1/u", Function::monotone, 0},
-    {"log10", ::log10, "1/(u*log(10))", Function::monotone, 0},
-    {"log2", ::log2, "1/(u*log(2))", Function::monotone, 0},
-    {"round", ::round, "0", Function::stepped},
-    {"sech", sech, "-sech(u)*tanh(u)", Function::even},
-    {"sign", sign, "0", Function::stepped},
-    {"sin", ::sin, "cos(u)", Function::sine},
-    {"sinh", ::sinh, "cosh(u)"},
-    {"sqrt", ::sqrt, "0.5/sqrt(u)", Function::monotone, 0},
-    {"tan", ::tan, "1 + tan(u)^2", Function::tangent},
-    {"tanh", ::tanh, "sech(u)^2"},
-};
-
 /// Points at a time: enough to hide the dispatch, and few enough for the first-level cache.
-constexpr std::size_t block_size = 128;
-
-/// Up to here, products are several times faster than pow() and lose only a few roundings.
-constexpr double most_factors = 8;
-
-using Inputs = std::array<const double*, 3>;
-
-/// y = node(in) at `count` points. `exponent` is that of a power, if it is the same at all of them.
-void apply(const Node& node, const Inputs& in, double exponent, double* __restrict y,
-           std::size_t count) {
-  const double* a = in[0];
-  const double* b = in[1];
-  const double* c = in[2];
-  const auto each = [&](auto value) {
-    for (std::size_t i = 0; i < count; ++i) y[i] = value(i);
-  };
-  switch (node.op) {
-    case Op::constant:
-    case Op::variable:
-      return each([&](auto) { return node.value; });
-    case Op::call:
-      return each([a, f = table[node.index].value](auto i) { return f(a[i]); });
-    case Op::negate:
-      return each([&](auto i) { return -a[i]; });
-    case Op::add:
-      return each([&](auto i) { return a[i] + b[i]; });
-    case Op::subtract:
-      return each([&](auto i) { return a[i] - b[i]; });
-    case Op::multiply:
-      return each([&](auto i) { return a[i] * b[i]; });
-    case Op::divide:
-      return each([&](auto i) { return a[i] / b[i]; });
-    case Op::power:
-      if (!(exponent >= 2 && exponent <= most_factors) || exponent != std::floor(exponent)) {
-        return each([&](auto i) { return std::pow(a[i], b[i]); });
-      }
-      each([&](auto i) { return a[i] * a[i]; });
-      for (int k = 2; k < exponent; ++k) each([&](auto i) { return y[i] * a[i]; });
-      return;
-    case Op::atan2:
-      return each([&](auto i) { return std::atan2(a[i], b[i]); });
-    case Op::hypot:
-      return each([&](auto i) { return std::hypot(a[i], b[i]); });
-    case Op::min:  // A NaN is passed on, so that it is refused and not hidden.
-      return each([&](auto i) { return b[i] < a[i] || std::isnan(b[i]) ? b[i] : a[i]; });
-    case Op::max:
-      return each([&](auto i) { return a[i] < b[i] || std::isnan(b[i]) ? b[i] : a[i]; });
-    case Op::less:
-      return each([&](auto i) { return a[i] < b[i] ? 1.0 : 0.0; });
-    case Op::less_equal:
-      return each([&](auto i) { return a[i] <= b[i] ? 1.0 : 0.0; });
-    case Op::equal:
-      return each([&](auto i) { return a[i] == b[i] ? 1.0 : 0.0; });
-    case Op::choose:
-      return each([&](auto i) { return a[i] != 0 ? b[i] : c[i]; });
-  }
-}
+constexpr std::size_t block_size = 256;
 
 }  // namespace
-
-Span<const Function> functions() {
-  return {table, std::size(table)};
-}
 
 Id Expression::insert(Node node) {
   Inputs constants{};
@@ -117,7 +21,8 @@ Id Expression::insert(Node node) {
   }
   if (node.op != Op::constant && node.depends == Node::on_nothing) {
     double value = 0;
-    apply(node, constants, constants[1] != nullptr ? *constants[1] : 0, &value, 1);
+    apply(node, constants, constants[1] != nullptr ? *constants[1] : 0, Functions::scalar,
+          {&value, 1});
     return constant(value);
   }
   std::uint64_t bits = 0;
@@ -134,7 +39,7 @@ Id Expression::variable(std::size_t index) {
 
 Id Expression::call(std::string_view function, Id argument) {
   std::size_t index = 0;
-  while (table[index].name != function) ++index;
+  while (functions()[index].name != function) ++index;
   return insert({Op::call, {argument, none, none}, 0, index});
 }
 
@@ -174,7 +79,7 @@ Expression Expression::extract(Id root, std::size_t first, std::size_t count) co
   return part;
 }
 
-std::size_t Expression::evaluate(Span<const ConstView> points, View values) const {
+std::size_t Expression::evaluate(Span<const ConstView> points, View values, Functions kind) const {
   struct Slot {
     const double* values;
     bool varies;
@@ -206,15 +111,12 @@ std::size_t Expression::evaluate(Span<const ConstView> points, View values) cons
           slot[id].varies |= slot[node.in[k]].varies;
         }
         const bool is_fixed_power = node.op == Op::power && nodes_[node.in[1]].op == Op::constant;
-        apply(node, in, is_fixed_power ? *in[1] : 0, block, slot[id].varies ? count : 1);
+        apply(node, in, is_fixed_power ? *in[1] : 0, kind, {block, slot[id].varies ? count : 1});
       }
       if (!slot[id].varies) std::fill_n(block + 1, width - 1, block[0]);
     }
-    const double* result = slot[last()].values;
-    for (std::size_t i = 0; i < count; ++i) {
-      values[first + i] = result[i];
-      if (!std::isfinite(result[i])) return first + i;
-    }
+    const std::size_t finite = copy_and_count_finite(slot[last()].values, {&values[first], count});
+    if (finite < count) return first + finite;
   }
   return values.size();
 }

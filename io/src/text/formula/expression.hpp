@@ -32,6 +32,9 @@ struct Function {
 
 Span<const Function> functions();
 
+/// The vector forms of functions are faster, and may be off by a few units in the last place.
+enum class Functions { scalar, vector };
+
 enum class Op {
   constant,
   variable,
@@ -88,7 +91,7 @@ class Expression {
 
   /// The last node at many points. A variable has a value for each or one for all. Stops at the
   /// first result that is not finite and returns its place, or else values.size().
-  std::size_t evaluate(Span<const ConstView> points, View values) const;
+  std::size_t evaluate(Span<const ConstView> points, View values, Functions kind) const;
 
   const Node& operator[](Id id) const { return nodes_[id]; }
   bool is(Id id, double value) const {

@@ -15,6 +15,7 @@
 namespace sympex {
 
 using detail::message;
+using formula::Functions;
 using Points = Span<const ConstView>;
 
 Sites Sites::of_grid(std::vector<std::vector<double>> axes) {
@@ -75,7 +76,7 @@ class Formula::Compiled {
     return std::find(names.begin(), names.end(), variable) - names.begin();
   }
 
-  void evaluate(Points points, View values) const {
+  void evaluate(Points points, View values, Functions kind = Functions::vector) const {
     const auto fits = [&](std::size_t k) {
       return points[k].size() == 1 || points[k].size() == values.size();
     };
@@ -83,7 +84,7 @@ class Formula::Compiled {
       fail("its variables or the number of values do not match the points");
     }
     const std::size_t finite =
-        expression ? expression->evaluate(points, values) : call(points, values);
+        expression ? expression->evaluate(points, values, kind) : call(points, values);
     if (finite == values.size()) return;
     std::vector<std::string> coordinates;
     for (std::size_t k = 0; k < names.size(); ++k) {
@@ -189,7 +190,7 @@ double Formula::operator()(std::initializer_list<double> point) const {
   std::vector<ConstView> points(point.size());
   for (std::size_t k = 0; k < points.size(); ++k) points[k] = {point.begin() + k, 1};
   double result = 0;
-  compiled_->evaluate(points, {&result, 1});
+  compiled_->evaluate(points, {&result, 1}, Functions::scalar);
   return result;
 }
 
