@@ -9,7 +9,7 @@ build_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libboost-dev libs
   libmatio-dev libzip-dev libspdlog-dev libcli11-dev nlohmann-json3-dev libjs-dygraphs)
 test_packages=(libgtest-dev libgmock-dev librapidcheck-dev hdf5-tools strace python3-pytest
   python3-pytest-xdist python3-numpy python3-scipy python3-h5py python3-xarray python3-netcdf4
-  python3-h5netcdf)
+  python3-h5netcdf libopenblas0-openmp)
 package_test_packages=(clang libomp-dev git dpkg-dev file)
 mpi_packages=(libpetsc-real-dev libhdf5-openmpi-dev openmpi-bin)
 bench_packages=(libslepc-real-dev time python3-numpy python3-scipy python3-h5py python3-matplotlib)

@@ -4,6 +4,7 @@
 #include <omp.h>
 #endif
 
+#include "kernels/fork.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 
@@ -18,7 +19,7 @@ void set_thread_count(int count) {
     throw InputError(detail::message("the number of threads must be at least 1, not ", count));
   }
 #ifdef _OPENMP
-  omp_set_num_threads(count);
+  if (!kernels::has_lost_its_threads()) omp_set_num_threads(count);
 #endif
 }
 

@@ -11,6 +11,7 @@
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
 #include "operators/panel_factor.hpp"
+#include "sympex/krylov/detail/blas_memory.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
@@ -43,19 +44,23 @@ class CholmodMatrix {
   cholmod_sparse view_{};
 };
 
-/// CHOLMOD asks OpenMP for four threads whatever the machine has or the user allows.
+/// CHOLMOD asks OpenMP for four threads whatever the machine has or the user allows. A BLAS on
+/// OpenMP has to be told too, or it waits for a team that never comes.
 class SerialScope {
 #ifdef _OPENMP
  public:
   SerialScope() {
     omp_set_max_active_levels(0);
+    omp_set_num_threads(1);
   }
   ~SerialScope() {
     omp_set_max_active_levels(levels_);
+    omp_set_num_threads(threads_);
   }
 
  private:
   int levels_ = omp_get_max_active_levels();
+  int threads_ = omp_get_max_threads();
 #endif
 };
 
@@ -64,6 +69,7 @@ class SerialScope {
 class CholeskyAnalysis::Factor {
  public:
   Factor() {
+    reserve_blas_buffer();
     cholmod_l_start(&common_);
     common_.print = 0;
     common_.supernodal = CHOLMOD_SUPERNODAL;

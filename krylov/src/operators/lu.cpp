@@ -6,6 +6,7 @@
 
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
+#include "sympex/krylov/detail/blas_memory.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 
@@ -47,6 +48,7 @@ double share_of_strong_diagonal(const SparseMatrix& matrix) {
 LuFactors::LuFactors(const SparseMatrix& matrix)
     : right_side_(matrix.rows), real_workspace_(matrix.rows), index_workspace_(matrix.rows) {
   if (matrix.values.empty()) throw_singular();
+  reserve_blas_buffer();
   // UMFPACK reads columns, so what it factors here is the transpose.
   const std::vector<long> start(matrix.row_start.begin(), matrix.row_start.end());
   const std::vector<long> index(matrix.column_index.begin(), matrix.column_index.end());

@@ -6,6 +6,7 @@
 
 #include "kernels/matrix_product.hpp"
 #include "operators/pencil_solver.hpp"
+#include "sympex/krylov/detail/blas_memory.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/noise.hpp"
 #include "sympex/krylov/detail/operator_parts.hpp"
@@ -19,7 +20,9 @@ struct Operator::SolverCache {
   std::vector<std::pair<double, SolverPtr>> entries;  // by shift, the last used last
 };
 
-Operator::Operator() : solvers_(std::make_shared<SolverCache>()) {}
+Operator::Operator() : solvers_(std::make_shared<SolverCache>()) {
+  detail::reserve_blas_buffer();
+}
 
 SolverPtr Operator::factorize(double /*shift*/) const {
   return nullptr;
