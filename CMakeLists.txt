@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(sympex VERSION 0.1.0 LANGUAGES C CXX
+project(sympex VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Symplectic exponential time integrators for large Hamiltonian systems")
 
 option(SYMPEX_WITH_IO "Build sympex::io, problems, simulation and the command (needs HDF5)" ${PROJECT_IS_TOP_LEVEL})

@@ -52,6 +52,17 @@ double last_frame_time(const ResultReader& result) {
   return result.frame_count() == 0 ? unknown : single(result.times({result.frame_count() - 1, 1}));
 }
 
+double time_error(const ResultReader& result) {
+  const bool is_exact = result.layout().integrator == name_of(Integrator::exact);
+  return is_exact ? 0 : last_of(result, "time_error");
+}
+
+// Empty where the file has none.
+std::string text_of(const ResultLayout& layout, const std::string& name) {
+  const auto text = layout.texts.find(name);
+  return text == layout.texts.end() ? "" : text->second;
+}
+
 std::string grid_shape(const ResultLayout& layout) {
   std::string text;
   for (const auto& axis : layout.axes) text += message(text.empty() ? "" : " x ", axis.size());
@@ -86,10 +97,15 @@ Json json_of(const ResultReader& result) {
                {"max_drift", largest_of(result, "energy_drift")},
                {"max_krylov_dimension", whole(largest_of(result, "krylov_dimension"))},
                {"error_estimate", last_of(result, "error_estimate")},
+               {"inner_step", last_of(result, "inner_step")},
+               {"time_error", time_error(result)},
+               {"dissipated", last_of(result, "dissipated")},
                {"fallbacks", whole(last_of(result, "krylov_fallbacks"))}};
   for (const auto& axis : layout.axes) json["grid"].push_back(axis.size());
   for (const auto& [name, value] : layout.numbers) json[name] = value;
-  json["integrator"] = layout.integrator.empty() ? Json() : Json(layout.integrator);
+  const auto known = [](const std::string& text) { return text.empty() ? Json() : Json(text); };
+  json["integrator"] = known(layout.integrator);
+  for (const char* name : {"flow", "verdict"}) json[name] = known(text_of(layout, name));
   json["config"] = layout.config;
   return json;
 }
@@ -104,6 +120,8 @@ void print_text(const ResultReader& result) {
                                : message(layout.size, " on a grid of ", grid_shape(layout)));
   print_row("Steps", message(step_count(result)));
   if (!layout.integrator.empty()) print_row("Integrator", layout.integrator);
+  if (layout.has_time_error) print_row("Inner step", rounded(last_of(result, "inner_step"), 4));
+  if (const std::string flow = text_of(layout, "flow"); !flow.empty()) print_row("Flow", flow);
   print_row("Frames", result.frame_count() == 0
                           ? "0"
                           : message(result.frame_count(), ", from t = ",
@@ -117,12 +135,15 @@ void print_text(const ResultReader& result) {
     print_change("Energy", "energy");
     print_row("Energy drift", "at most " + rounded(largest_of(result, "energy_drift"), 2));
   }
+  if (layout.has_dissipation) print_row("Dissipated", rounded(last_of(result, "dissipated"), 12));
   for (const auto& name : layout.invariant_names) print_change(name, name);
   print_row("Krylov basis",
             message("up to ", largest_of(result, "krylov_dimension"), " columns, ",
                     rounded(last_of(result, "krylov_fallbacks"), 15), " fallbacks"));
-  print_row("Krylov error",
-            rounded(last_of(result, "error_estimate"), 2) + " (estimated, relative)");
+  print_row("Krylov error", estimate_text(last_of(result, "error_estimate")));
+  if (layout.has_time_error) print_row("Error in time", estimate_text(time_error(result)));
+  if (const std::string verdict = text_of(layout, "verdict"); !verdict.empty())
+    print_row("Verdict", verdict);
   for (const auto& [name, value] : layout.numbers) print_row(name, rounded(value, 12));
   if (!layout.config.empty()) std::cout << '\n' << layout.config;
 }

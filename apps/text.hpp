@@ -19,7 +19,10 @@ std::string duration_text(double seconds);
 /// Prints one line of a summary on standard output, with the values in a column.
 void print_row(std::string_view label, std::string_view value);
 
-/// Prints the rows on the basis, its work and the error estimate.
+/// "3.1e-07 (estimated, relative)".
+std::string estimate_text(double error);
+
+/// Prints the rows on the flow, its work and the error estimate.
 void print_krylov_rows(const KrylovReport& report);
 
 }  // namespace sympex::command

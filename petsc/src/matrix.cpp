@@ -44,6 +44,17 @@ Handle<Mat> checked(Mat matrix, std::string_view name) {
   return converted;
 }
 
+// An entry that is not stored reads as zero.
+bool may_lack_diagonal_entries(Mat a) {
+  Handle<Vec> diagonal;
+  call(MatCreateVecs, a, nullptr, diagonal.out());
+  call(MatGetDiagonal, a, Vec{diagonal});
+  call(VecAbs, Vec{diagonal});
+  PetscReal smallest = 0;
+  call(VecMin, Vec{diagonal}, nullptr, &smallest);
+  return smallest == 0;
+}
+
 }  // namespace
 
 Matrix::Matrix(Mat matrix, std::string_view name, std::vector<double> row_sums)
@@ -155,9 +166,7 @@ Handle<Mat> sum_of(Mat a, double factor, Mat b) {
   call(MatSetOption, Mat{sum}, MAT_NEW_NONZERO_LOCATIONS, PETSC_TRUE);
   call(MatSetOption, Mat{sum}, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE);
   Handle<Mat> identity;
-  PetscBool lacks_diagonal = PETSC_FALSE;
-  call(MatMissingDiagonal, a, &lacks_diagonal, nullptr);
-  if (b == nullptr && Communicator(a).any(lacks_diagonal)) {
+  if (b == nullptr && may_lack_diagonal_entries(a)) {
     // MatShift would move all later rows for each entry that it inserts.
     PetscInt rows = 0;
     call(MatGetLocalSize, a, &rows, nullptr);

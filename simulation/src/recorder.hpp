@@ -26,6 +26,10 @@ class Recorder {
 
   void write(const StepRecord& record, ConstView x);
 
+  /// What close() is to store of how the run went.
+  void describe(const RunReport& report);
+  void describe_failure(const std::string& cause);
+
   /// x is the state of the last record.
   void close(RunStatus status, ConstView x);
 
@@ -36,14 +40,18 @@ class Recorder {
 
  private:
   double bytes_from(double time) const;
+  void probe_motion(double t, View at_probes);
   ConstView written_form(ConstView x);
 
   const Problem& problem_;
   const OutputSettings& output_;
   const TimeGrid& grid_;
+  bool has_accuracy_;
   std::map<std::string, double> numbers_;
   std::vector<double> written_;
+  std::vector<double> motion_;
   ConstView state_;
+  Integrator integrator_ = Integrator::automatic;
   std::optional<double> time_;
   std::unique_ptr<ResultSink> writer_;
 };

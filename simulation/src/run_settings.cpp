@@ -30,6 +30,25 @@ Integrator read_integrator(const Section& method) {
   return parse_integrator(method.choice("integrator", names, "auto"));
 }
 
+// Neither has a default, so that a result which knows nothing of them can be resumed.
+void read_step_control(const Section& method, RunOptions& options) {
+  if (method.has("accuracy")) {
+    options.accuracy = method.number("accuracy");
+    if (!(options.accuracy > 0 && options.accuracy < 1)) {
+      method.fail("accuracy", message("is ", options.accuracy,
+                                      "; give a relative error between 0 and 1, such as 1e-6"));
+    }
+  }
+  if (!method.has("inner_step")) return;
+  options.inner_step = method.number("inner_step");
+  if (options.inner_step <= 0)
+    method.fail("inner_step", message("is ", options.inner_step, "; give a positive time"));
+  method.blame("inner_step", [&] {
+    const double steps = std::abs(options.time.end - options.time.start) / options.inner_step;
+    require_at_most(std::floor(steps), limits::steps, "the number of steps");
+  });
+}
+
 KrylovOptions read_krylov(const Section& method, const Log& log) {
   KrylovOptions krylov;
   // Validating after each key puts the blame on the right line.
@@ -98,16 +117,28 @@ void read_monitor(const Section& monitor, RunOptions& options) {
 RunSettings read_settings(const RunFile& file, const Log& log) {
   RunSettings settings;
   settings.options.time = read_time(file.section("time"));
+  read_step_control(file.section("method"), settings.options);
   settings.options.integrator = read_integrator(file.section("method"));
   settings.options.krylov = read_krylov(file.section("method"), log);
+  if (settings.options.accuracy > 0 && settings.options.krylov.dimension > 0) {
+    file.section("method").fail("dimension",
+                                "turns error control off, so method.accuracy could not be met; "
+                                "remove one of them, or use method.max_dimension");
+  }
   settings.output = read_output(file.section("output"), file.path());
   read_monitor(file.section("monitor"), settings.options);
   return settings;
 }
 
+Integrator planned_integrator(const RunOptions& options, const System& system) {
+  const Integrator usual = resolve_integrator(options.integrator, system.separated());
+  const bool is_left_open = options.integrator == Integrator::automatic && options.accuracy > 0;
+  return is_left_open && usual != Integrator::exact ? Integrator::automatic : usual;
+}
+
 void check_settings_suit(const Problem& problem, const RunSettings& settings, const RunFile& file) {
-  file.section("method").blame(
-      "integrator", [&] { resolve_integrator(settings.options.integrator, *problem.system); });
+  file.section("method").blame("integrator",
+                               [&] { planned_integrator(settings.options, *problem.system); });
   for (const std::size_t probe : settings.output.probes) {
     if (probe >= problem.coordinates) {
       file.section("output").fail(

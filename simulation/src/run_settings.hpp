@@ -31,4 +31,7 @@ struct RunSettings {
 RunSettings read_settings(const RunFile& file, const Log& log);
 void check_settings_suit(const Problem& problem, const RunSettings& settings, const RunFile& file);
 
+/// The scheme of the run, or `automatic` where the run is to choose one for its accuracy.
+Integrator planned_integrator(const RunOptions& options, const System& system);
+
 }  // namespace sympex::detail

@@ -58,9 +58,12 @@ class Simulation::Engine {
     std::filesystem::path& output = settings_.output.file;
     output = options_.memory ? "" : options_.output.value_or(output);
     const RunOptions& run = settings_.options;
+    // A model's own error is to be a small part of the accuracy.
+    const double tolerance =
+        std::min(run.krylov.tolerance, run.accuracy > 0 ? run.accuracy / 10 : 1);
     problem_ = options_.ranks->build([&](const Backend& backend) {
       return options_.registry.build(file_, run.time.start, run.time.end, options_.log, backend,
-                                     std::abs(run.time.step), run.krylov.tolerance);
+                                     std::abs(run.time.step), tolerance);
     });
     file_.refuse_unknown_keys();
     check_settings_suit(problem_, settings_, file_);
@@ -76,17 +79,20 @@ class Simulation::Engine {
     std::vector<double> x;
     assign_large(x, problem_.initial_state);
     run.resume_from = recorder.restore(x);
+    run.initial_state = problem_.initial_state;
     run.should_stop = options_.should_stop;
     SimulationReport report;
     report.from = run.resume_from ? run.resume_from->time : run.time.start;
     on_first_rank([&] { recorder.check_room(report.from); });
     announce(run, recorder.frames_written());
+    if (run.resume_from) report.dissipated = run.resume_from->dissipated;
 
     const Clock::time_point start = Clock::now();
     bool has_records = false;
     const Observer observer = [&](const StepRecord& record, ConstView state) {
       recorder.write(record, state);
       has_records = true;
+      report.dissipated = record.dissipated;
       if (!options_.progress) return;
       const double seconds = seconds_since(start);
       const double own = fraction(record.time, report.from, run.time.end);
@@ -96,23 +102,28 @@ class Simulation::Engine {
     try {
       options_.ranks->together(
           [&] { report.run = sympex::run(*problem_.system, x, run, {observer}); });
-    } catch (const NumericalError&) {
+    } catch (const NumericalError& error) {
+      recorder.describe_failure(error.what());
       salvage(recorder, x);
       throw;
     } catch (...) {
       if (has_records) salvage(recorder, x);
       throw;
     }
+    recorder.describe(report.run);
     finish(recorder, report.run.complete ? RunStatus::complete : RunStatus::interrupted, x);
-    return {report.run, report.from, seconds_since(start), recorder.frames_written(),
-            recorder.numbers()};
+    report.seconds = seconds_since(start);
+    report.frames = recorder.frames_written();
+    report.numbers = recorder.numbers();
+    return report;
   }
 
   void announce(const RunOptions& run, std::size_t frames) const {
+    const Integrator integrator = planned_integrator(run, *problem_.system);
     inform(counted(problem_.coordinates, "coordinate"), ", ",
            counted(run.time.step_count(), "step"), " from t = ", run.time.start, " to ",
-           run.time.end, ", integrator ",
-           name_of(resolve_integrator(run.integrator, *problem_.system)));
+           run.time.end, ", integrator ", name_of(integrator),
+           run.accuracy > 0 ? message(", accuracy ", run.accuracy) : "");
     if (!run.resume_from) return;
     inform("resuming ", settings_.output.name(), " at t = ", run.resume_from->time, ", ",
            counted(frames, "frame"), " written");

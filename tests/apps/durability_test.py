@@ -3,12 +3,14 @@
 SYMPEX_KILLS=100 makes the tests of kills and write errors thorough.
 """
 
+import fcntl
 import json
 import os
 import random
 import resource
 import shutil
 import signal
+import struct
 import subprocess
 import time
 
@@ -219,3 +221,49 @@ def test_a_running_file_admits_readers_but_no_second_writer(command, sympex, tmp
             q.refresh()
             assert len(q) >= len(times) > seen
             assert np.abs(q[len(times) - 1]).max() > 0
+
+
+def lock_as_a_reader_on_nfs(file):
+    """There flock(LOCK_SH), which HDF5 calls, is a shared lock on all bytes of the file."""
+    fcntl.fcntl(file, fcntl.F_OFD_SETLK, struct.pack("hhqqi4x", fcntl.F_RDLCK, 0, 0, 0, 0))
+
+
+def test_readers_on_nfs_neither_block_a_writer_nor_hide_one(command, sympex, tmp_path):
+    def has_writer():
+        return json.loads(sympex("info", "out.h5", "--json").stdout)["has_writer"]
+
+    sympex("run", "run.toml")
+    with open(tmp_path / "out.h5") as old:
+        lock_as_a_reader_on_nfs(old)
+        sympex("run", "run.toml", *ENDLESS, *settings(time__end=1), "--force")
+    with open(tmp_path / "out.h5") as early, open(tmp_path / "out.h5") as late:
+        lock_as_a_reader_on_nfs(early)
+        assert not has_writer()
+        with Background(command, tmp_path, *ENDLESS, "--resume") as run:
+            run.wait_for_frames(3)
+            lock_as_a_reader_on_nfs(late)
+            assert has_writer()
+            done = sympex("run", "run.toml", *ENDLESS, "--resume", status=4)
+            assert "being written by another run" in error_line(done)
+
+
+def test_a_writer_is_found_under_another_name_of_its_file(command, sympex, tmp_path):
+    with Background(command, tmp_path, *ENDLESS) as run:
+        run.wait_for_frames(2)
+        (tmp_path / "out.h5").rename(tmp_path / "moved.h5")
+        sympex("run", "run.toml", *ENDLESS, "--resume", "-o", "moved.h5", status=4)
+
+
+def test_hdf5_told_to_lock_takes_no_exclusive_lock(sympex, tmp_path, monkeypatch):
+    monkeypatch.setenv("HDF5_USE_FILE_LOCKING", "TRUE")
+    sympex("run", "run.toml")
+    with open(tmp_path / "out.h5") as reader:
+        fcntl.flock(reader, fcntl.LOCK_SH)
+        sympex("run", "run.toml", *settings(time__end=2), "--resume")
+
+
+def test_space_is_not_reserved_block_by_block(traced):
+    _, writes = traced("pwrite64", [])
+    refusal = ["-e", "trace=pwrite64,fallocate", "-e", "inject=fallocate:error=EOPNOTSUPP"]
+    done, writes_without = traced("pwrite64", ["--force"], *refusal)
+    assert done.returncode == 0 and 0 < writes_without < 1.5 * writes

@@ -50,6 +50,7 @@ struct SimulationReport {
   double seconds = 0;
   std::size_t frames = 0;                 ///< In the result, with those of earlier calls.
   std::map<std::string, double> numbers;  ///< The problem's own, such as "cost".
+  double dissipated = 0;                  ///< The energy that damping has taken since the start.
 };
 
 /// The run that a run file describes, or the same tables in memory (see RunFile::of()). With

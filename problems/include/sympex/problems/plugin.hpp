@@ -5,7 +5,7 @@
 namespace sympex {
 
 /// Rises whenever a type that a plug-in shares with sympex changes its layout.
-inline constexpr int plugin_interface_version = 1;
+inline constexpr int plugin_interface_version = 2;
 
 }  // namespace sympex
 

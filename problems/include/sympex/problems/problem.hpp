@@ -91,6 +91,9 @@ struct Problem {
 
   /// Set with to_written(), where there are velocities: the written form of motion_of(), [q'; q''].
   std::function<void(ConstView x, double t, View motion)> written_motion = {};
+
+  /// False if the system does not know its potential. The result then has no energies.
+  bool has_energy = true;
 };
 
 /// One value of `problem.kind`.

@@ -7,6 +7,7 @@
 
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
+#include "sympex/krylov/options.hpp"
 
 // What a Simulation has in common with its front ends.
 namespace sympex::detail {
@@ -20,6 +21,11 @@ inline std::string counted(std::size_t count, std::string_view noun, std::string
 /// The value to so many significant digits.
 inline std::string rounded(double value, int digits) {
   return message(std::setprecision(digits), value);
+}
+
+/// The flow that was used last. An explicit scheme uses "none".
+inline std::string flow_name(const KrylovReport& report) {
+  return std::string(report.method == KrylovMethod::automatic ? "none" : name_of(report.method));
 }
 
 /// Throws InputError if writing `output` would destroy `input`.
