@@ -20,29 +20,57 @@ std::vector<T> for_each_axis(const Section& section, std::string_view key, std::
   return values;
 }
 
-Ends ends_of(const std::string& boundary) {
-  if (boundary == "dirichlet") return Ends::fixed;
-  return boundary == "neumann" ? Ends::free : Ends::periodic;
+Sides sides_of(const Section& section, const std::vector<std::string>& names) {
+  if (names.empty() || names.size() > 2) {
+    section.fail("boundary", message("an axis has two sides, not ", names.size()));
+  }
+  const auto ends_of = [](const std::string& name) {
+    return name == "dirichlet" ? Ends::fixed : name == "neumann" ? Ends::free : Ends::periodic;
+  };
+  const Sides sides(ends_of(names.front()), ends_of(names.back()));
+  if ((sides[0] == Ends::periodic) != (sides[1] == Ends::periodic)) {
+    section.fail("boundary", "'periodic' joins the two sides of an axis, so it must be both");
+  }
+  return sides;
+}
+
+std::vector<std::vector<std::string>> read_boundaries(const Section& section, std::size_t axes) {
+  auto lists = section.choice_lists("boundary", {"dirichlet", "neumann", "periodic"}, "dirichlet");
+  if (axes == 1 && lists.size() == 2) {
+    section.fail("boundary",
+                 "has 2 values but 'points' has 1; for the two sides of one axis, write "
+                 "[[\"dirichlet\", \"neumann\"]]");
+  }
+  return for_each_axis(section, "boundary", std::move(lists), axes);
+}
+
+int read_reach(const Section& section) {
+  if (!section.has("order")) return 1;
+  const std::size_t order = section.count("order");
+  if (order == 0 || order % 2 != 0 || order / 2 > longest_reach) {
+    section.fail("order", message("must be 2, 4, 6 or 8, not ", order));
+  }
+  return static_cast<int>(order / 2);
+}
+
+using Shares = std::vector<std::pair<std::size_t, double>>;
+
+/// The weights of Lagrange's polynomial through the nearest sites, as many as the order.
+Shares interpolation(const LatticeAxis& axis, double index) {
+  const double below = std::floor(index);
+  Shares shares;
+  for (int j = 1 - axis.reach; j <= axis.reach; ++j) {
+    const Image image = axis.image(static_cast<std::ptrdiff_t>(below) + j);
+    double share = image.sign;
+    for (int k = 1 - axis.reach; k <= axis.reach; ++k) {
+      if (k != j) share *= (index - below - k) / (j - k);
+    }
+    shares.emplace_back(image.site, share);
+  }
+  return shares;
 }
 
 }  // namespace
-
-double Grid::Axis::coordinate(double index) const {
-  const double offset = ends == Ends::fixed ? 1 : ends == Ends::free ? 0.5 : 0;
-  return origin + (index + offset) * length / cells();
-}
-
-std::vector<double> Grid::Axis::link_coordinates() const {
-  std::vector<double> places = large_vector<double>(points + 1);
-  for (std::size_t j = 0; j <= points; ++j) places[j] = coordinate(static_cast<double>(j) - 0.5);
-  if (ends == Ends::periodic) places.front() = places.back();
-  if (ends == Ends::free) {
-    // No flux passes the ends, so the speed need not be defined there.
-    places.front() = coordinate(0);
-    places.back() = coordinate(static_cast<double>(points - 1));
-  }
-  return places;
-}
 
 Grid::Grid(const Section& section, const Backend& backend) {
   const std::vector<std::size_t> points = section.counts("points");
@@ -54,15 +82,15 @@ Grid::Grid(const Section& section, const Backend& backend) {
       for_each_axis(section, "length", section.numbers("length", std::vector<double>{1.0}), count);
   const auto origins =
       for_each_axis(section, "origin", section.numbers("origin", std::vector<double>{0.0}), count);
-  const auto boundaries = for_each_axis(
-      section, "boundary",
-      section.choices("boundary", {"dirichlet", "neumann", "periodic"}, "dirichlet"), count);
+  const auto boundaries = read_boundaries(section, count);
+  const int reach = read_reach(section);
 
   double total = 1;
   for (std::size_t a = 0; a < count; ++a) {
     if (points[a] == 0) section.fail("points", "an axis needs at least 1 point, not 0");
     if (lengths[a] <= 0) section.fail("length", message("must be positive, not ", lengths[a]));
-    axes_.push_back({points[a], ends_of(boundaries[a]), origins[a], lengths[a]});
+    axes_.push_back(
+        {{points[a], sides_of(section, boundaries[a]), {}, reach}, origins[a], lengths[a]});
     const double spacing = axes_[a].spacing();
     if (spacing < 1e-100 || spacing > 1e100 || origins[a] + spacing / 2 == origins[a]) {
       section.fail("length", message("points ", spacing, " apart from the origin ", origins[a],
@@ -70,12 +98,12 @@ Grid::Grid(const Section& section, const Backend& backend) {
     }
     total *= static_cast<double>(points[a]);
   }
-  require_room_for_lattice(section, "points", total, count, backend);
+  require_room_for_lattice(section, "points", total, count * reach, backend);
 
   std::vector<std::vector<double>> coordinates;
   for (const Axis& axis : axes_) {
-    std::vector<double>& places = coordinates.emplace_back(large_vector<double>(axis.points));
-    for (std::size_t j = 0; j < axis.points; ++j) {
+    std::vector<double>& places = coordinates.emplace_back(large_vector<double>(axis.sites));
+    for (std::size_t j = 0; j < axis.sites; ++j) {
       places[j] = axis.coordinate(static_cast<double>(j));
     }
   }
@@ -91,57 +119,67 @@ double Grid::cell_volume() const {
   return volume;
 }
 
-std::vector<LatticeAxis> Grid::lattice(double speed) const {
+std::size_t Grid::stride(std::size_t axis) const {
+  std::size_t stride = 1;
+  for (std::size_t a = axis + 1; a < axes_.size(); ++a) stride *= axes_[a].sites;
+  return stride;
+}
+
+std::vector<LatticeAxis> Grid::lattice() const {
   std::vector<LatticeAxis> result;
   for (const Axis& axis : axes_) {
-    const double rate = speed * axis.cells() / axis.length;
-    result.push_back({axis.points, axis.ends, {rate * rate}});
+    const double rate = axis.cells() / axis.length;
+    result.push_back({axis.sites, axis.ends, {rate * rate}, axis.reach});
   }
   return result;
 }
 
-// The midpoints of the links along an axis; those beside this process's points are sampled.
-Sites Grid::links_along(std::size_t axis) const {
-  std::vector<std::vector<double>> coordinates(axes_.size());
+std::vector<double> Grid::point_source(const Section& load) const {
+  const std::vector<double> point = load.numbers("at");
+  if (point.size() != axes_.size()) {
+    load.fail("at", message("has ", point.size(), " values but 'points' has ", axes_.size(),
+                            "; give one coordinate for each axis"));
+  }
+  Shares product{{0, 1 / cell_volume()}};
   for (std::size_t a = 0; a < axes_.size(); ++a) {
-    coordinates[a] = a == axis ? axes_[a].link_coordinates() : sites_.axes[a];
-  }
-  Sites links = Sites::of_grid(std::move(coordinates));
-  std::size_t stride = 1;
-  for (std::size_t a = axis + 1; a < axes_.size(); ++a) stride *= axes_[a].points;
-  links.begin = links.end = link_before(sites_.begin, axes_[axis].points, stride);
-  if (sites_.size() > 0) {
-    links.end = link_before(sites_.end - 1, axes_[axis].points, stride) + stride + 1;
-  }
-  return links;
-}
-
-LatticeStiffness Grid::stiffness(const Coefficients& onsite) const {
-  return assemble_stiffness(lattice(1), onsite, rows());
-}
-
-LatticeStiffness Grid::stiffness_with_speed(const Section& section,
-                                            const Coefficients& onsite) const {
-  const Formula speed = section.formula("speed", sites_.variables(), 1);
-  std::vector<LatticeAxis> axes = lattice(1);
-  for (std::size_t a = 0; a < axes.size(); ++a) {
-    Coefficients& links = axes[a].links;
-    // A constant is sampled at one point, which may be any.
-    const Sites midpoints = speed.is_constant()
-                                ? Sites::of_grid({axes.size(), std::vector<double>{0.0}})
-                                : links_along(a);
-    std::vector<double> values = large_vector<double>(midpoints.size());
-    speed.sample(midpoints, values);
-    for (double& value : values) {
-      const double c = value;
-      value = c * c * links.uniform;
-      if (c < 0) section.fail("speed", message("must not be negative, but reaches ", c));
-      if (!std::isfinite(value)) section.fail("speed", message(c, " is too large for this grid"));
+    const Axis& axis = axes_[a];
+    const double index = (point[a] - axis.origin) / axis.spacing() - axis.margin(0);
+    constexpr double rounding = 1e-9;  // In spacings.
+    const double outside = std::max(axis.origin - point[a], point[a] - axis.origin - axis.length);
+    if (outside > rounding * axis.spacing()) {
+      load.fail("at", message(sites_.variables()[a], " = ", point[a],
+                              " lies outside the grid, which runs from ", axis.origin, " to ",
+                              axis.origin + axis.length));
     }
-    links = speed.is_constant() ? Coefficients{values[0]}
-                                : Coefficients{0, std::move(values), midpoints.begin};
+    for (const std::size_t side : {0, 1}) {
+      const double wall = side == 0 ? -1 : static_cast<double>(axis.sites);
+      if (axis.ends[side] != Ends::fixed || std::abs(index - wall) > rounding) continue;
+      load.fail("at", message(sites_.variables()[a], " = ", point[a],
+                              " lies on a Dirichlet side, where a source has no effect; move it "
+                              "inside, or drive the side with 'side'"));
+    }
+    Shares longer;
+    for (const auto& [position, share] : interpolation(axis, index)) {
+      for (const auto& [site, value] : product) {
+        longer.emplace_back(site + position * stride(a), value * share);
+      }
+    }
+    product = std::move(longer);
   }
-  return assemble_stiffness(axes, onsite, rows());
+  std::vector<double> shape(sites_.size());
+  for (const auto& [site, value] : product) {
+    if (site >= sites_.begin && site < sites_.end) shape[site - sites_.begin] += value;
+  }
+  return shape;
+}
+
+bool holds_formula(const Section& section, std::string_view key) {
+  if (!section.is_text(key)) return section.is_formula(key);
+  const std::string text = section.text(key);
+  const auto starts_extension = [](char dot, char c) {
+    return dot == '.' && c >= 'a' && c <= 'z' && c != 'e';
+  };
+  return std::adjacent_find(text.begin(), text.end(), starts_extension) == text.end();
 }
 
 }  // namespace sympex::detail

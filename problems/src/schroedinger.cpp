@@ -1,3 +1,4 @@
+#include "driven_potential.hpp"
 #include "grid.hpp"
 #include "initial_state.hpp"
 #include "kinds.hpp"
@@ -13,8 +14,9 @@ kind = "schroedinger"
 points = [512]           # on each of 1 to 3 axes
 length = 20.0            # this and the next two: one value, or one for each axis
 origin = -10.0
-boundary = "dirichlet"   # dirichlet, neumann or periodic
-potential = "x^2"        # V: a number, a list, a formula of x, y, z or { file = "V.mtx" }
+boundary = "dirichlet"   # dirichlet, neumann or periodic; for two sides, [["dirichlet", "neumann"]]
+order = 2                # of the differences in space: 2, 4, 6 or 8
+potential = "x^2"        # V: a number, a list, a formula of x, y, z, t or { file = "V.mtx" }
 cubic = 0.0              # g: negative focuses
 
 [initial]
@@ -70,54 +72,74 @@ class SchroedingerOperator : public Operator {
   std::shared_ptr<const SecondOrderOperator> block_;
 };
 
-// U = Σ g|ψ|⁴/4.
+auto density_of(ConstView x) {
+  return [q = x.q(), p = x.p()](std::size_t i) { return q[i] * q[i] + p[i] * p[i]; };
+}
+
+template <class Term>
+double sum_over_points(ConstView x, const Term& term) {
+  return sum_over_blocks(
+      x.size() / 2, [&](std::size_t begin, std::size_t end) { return sum_of(begin, end, term); });
+}
+
+// U = Σ W|ψ|²/2 + g|ψ|⁴/4, where W is what the potential has changed by since the start.
 class SchroedingerSystem : public System {
  public:
-  SchroedingerSystem(OperatorPtr hamiltonian, double cubic, double cell_volume)
-      : hamiltonian_(std::move(hamiltonian)), cubic_(cubic), cell_volume_(cell_volume) {}
+  SchroedingerSystem(OperatorPtr hamiltonian, std::unique_ptr<DrivenPotential> drive, double cubic,
+                     double cell_volume)
+      : hamiltonian_(std::move(hamiltonian)),
+        drive_(std::move(drive)),
+        cubic_(cubic),
+        cell_volume_(cell_volume) {}
 
   OperatorPtr linear_part() const override { return hamiltonian_; }
   Remainder remainder() const override {
-    return cubic_ == 0 ? Remainder::none : Remainder::general;
+    return cubic_ == 0 && !drive_ ? Remainder::none : Remainder::general;
   }
+  bool is_time_dependent() const override { return drive_ != nullptr; }
   double energy_weight() const override { return cell_volume_; }
 
-  void force(ConstView x, double, View g) const override {
-    const ConstView q = x.q();
-    const ConstView p = x.p();
-    for_each_block(q.size(), [&, cubic = cubic_](std::size_t begin, std::size_t end) {
+  void force(ConstView x, double t, View g) const override {
+    with_density(x, t, [&, cubic = cubic_](const auto& density, const auto& change) {
+      for_each_block(x.size() / 2, [&](std::size_t begin, std::size_t end) {
 #pragma omp simd
-      for (std::size_t i = begin; i < end; ++i) {
-        const double rate = cubic * (q[i] * q[i] + p[i] * p[i]);
-        g.q()[i] = rate * p[i];
-        g.p()[i] = -rate * q[i];
-      }
+        for (std::size_t i = begin; i < end; ++i) {
+          const double rate = change(i) + cubic * density(i);
+          g.q()[i] = rate * x.p()[i];
+          g.p()[i] = -rate * x.q()[i];
+        }
+      });
     });
   }
 
-  double potential(ConstView x, double) const override {
-    return cubic_ == 0 ? 0 : cubic_ / 4 * sum_over_density(x, [](double d) { return d * d; });
+  double potential(ConstView x, double t) const override {
+    double energy = 0;
+    if (remainder() == Remainder::none) return energy;
+    with_density(x, t, [&](const auto& density, const auto& change) {
+      energy = sum_over_points(
+          x, [&](std::size_t i) { return (change(i) / 2 + cubic_ / 4 * density(i)) * density(i); });
+    });
+    return energy;
   }
 
   std::vector<std::string> invariant_names() const override {
     return {"norm"};
   }
   std::vector<double> invariants(ConstView x) const override {
-    return {cell_volume_ * sum_over_density(x, [](double d) { return d; })};
+    return {cell_volume_ * sum_over_points(x, density_of(x))};
   }
 
  private:
-  // Σ f(|ψ|²).
-  template <class Function>
-  static double sum_over_density(ConstView x, Function f) {
-    const ConstView q = x.q();
-    const ConstView p = x.p();
-    return sum_over_blocks(q.size(), [&](std::size_t begin, std::size_t end) {
-      return sum_of(begin, end, [&](std::size_t i) { return f(q[i] * q[i] + p[i] * p[i]); });
-    });
+  /// Calls work(|ψ|², W), with both as functions of the point.
+  template <class Work>
+  void with_density(ConstView x, double t, const Work& work) const {
+    if (!drive_) return work(density_of(x), [](std::size_t) { return 0.0; });
+    const auto change = drive_->change_at(t);
+    work(density_of(x), [w = change->data()](std::size_t i) { return w[i]; });
   }
 
   OperatorPtr hamiltonian_;
+  std::unique_ptr<DrivenPotential> drive_;  // Null for a constant potential.
   double cubic_;
   double cell_volume_;
 };
@@ -127,14 +149,19 @@ Problem build(const ProblemInput& input) {
   Grid grid(keys, input.backend);
   // The assembled H takes the room of a lattice of twice the size.
   require_room_for_lattice(keys, "points", 2 * static_cast<double>(grid.sites().count),
-                           grid.sites().axes.size(), input.backend);
-  const Coefficients potential{0, keys.field("potential", grid.sites(), 0)};
+                           grid.dimensions() * grid.axis(0).reach, input.backend);
+  std::unique_ptr<DrivenPotential> drive = DrivenPotential::read(input, grid.sites());
+  const Coefficients potential{
+      0, drive ? drive->at_start() : keys.field("potential", grid.sites(), 0)};
   const double cubic = keys.number("cubic", 0);
 
   Problem problem;
+  if (drive) problem.warnings = drive->warnings(input);
   problem.initial_state = read_initial_state(input.initial, grid.sites());
   problem.system = std::make_shared<SchroedingerSystem>(
-      std::make_shared<SchroedingerOperator>(grid.stiffness(potential)), cubic, grid.cell_volume());
+      std::make_shared<SchroedingerOperator>(
+          assemble_stiffness(grid.lattice(), potential, grid.rows())),
+      std::move(drive), cubic, grid.cell_volume());
   problem.axes = std::move(grid).axes();
   return problem;
 }

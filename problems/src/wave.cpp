@@ -3,6 +3,7 @@
 #include "grid.hpp"
 #include "initial_state.hpp"
 #include "kinds.hpp"
+#include "medium.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "terms/terms.hpp"
 
@@ -16,8 +17,9 @@ kind = "wave"
 points = [2000]          # on each of 1 to 3 axes
 length = 1.0             # this and the next two: one value, or one for each axis
 origin = 0.0
-boundary = "dirichlet"   # dirichlet, neumann or periodic
-speed = 1.0              # c: a number or a formula of x, y, z
+boundary = "dirichlet"   # dirichlet, neumann or periodic; for two sides, [["dirichlet", "neumann"]]
+order = 2                # of the differences in space: 2, 4, 6 or 8
+speed = 1.0              # c: a number, a list, a formula of x, y, z or { file = "c.npy" }
 mass = 0.0               # m
 sine_gordon = 0.0        # g
 quartic = 0.0            # lambda
@@ -65,7 +67,7 @@ Problem build(const ProblemInput& input) {
 
   Problem problem;
   problem.initial_state = read_initial_state(input.initial, grid.sites(), {});
-  LatticeStiffness stiffness = grid.stiffness_with_speed(keys, {mass * mass});
+  LatticeStiffness stiffness = Medium(grid, keys).stiffness({mass * mass});
   mechanics.hamiltonian =
       input.backend.make_operator(std::move(stiffness.matrix), {}, std::move(stiffness.row_sums));
   problem.system = make_system(std::move(mechanics));
