@@ -30,6 +30,12 @@ std::string_view describe(KrylovMethod method) {
       return "orthogonal, from products alone; does not conserve energy";
     case KrylovMethod::extended_arnoldi:
       return "orthogonal, from products and solves; does not conserve energy";
+    case KrylovMethod::chebyshev:
+      return "a fixed polynomial, exact to rounding; for rough or mildly stiff states";
+    case KrylovMethod::pade:
+      return "a fixed rational function; for stiff chains and strings with smooth states";
+    case KrylovMethod::modal:
+      return "a fixed dense matrix; for small systems";
     default:
       return {};
   }

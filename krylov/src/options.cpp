@@ -14,8 +14,9 @@ using detail::message;
 // In the order of the enumerations.
 constexpr std::array<std::string_view, 7> function_names{"exp",  "phi1", "phi2", "phi3",
                                                          "phi4", "cos",  "sign"};
-constexpr std::array<std::string_view, 6> method_names{"auto",    "heks",    "shifted_heks",
-                                                       "lanczos", "arnoldi", "extended_arnoldi"};
+constexpr std::array<std::string_view, 9> method_names{"auto",      "heks",    "shifted_heks",
+                                                       "lanczos",   "arnoldi", "extended_arnoldi",
+                                                       "chebyshev", "pade",    "modal"};
 
 template <class Enum>
 std::vector<Enum> first_values(std::size_t count) {

@@ -6,7 +6,6 @@
 
 #include "control/accuracy/verification.hpp"
 #include "flows/flow_choice.hpp"
-#include "flows/krylov_flow.hpp"
 #include "flows/spectral_action.hpp"
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
@@ -44,10 +43,20 @@ double spread_of_weights(detail::CountedOperator& hamiltonian) {
 }
 
 Timetable timetable_of(ConstView shares) {
-  if (shares.size() < 2) return {};
   Vector distinct;
   std::unique_copy(shares.begin(), shares.end(), std::back_inserter(distinct));
   return [distinct](std::size_t k) { return k < distinct.size() ? distinct[k] : 1.0; };
+}
+
+/// How many times a timetable has, from the first that is 1.
+double length_of(const Timetable& timetable) {
+  constexpr std::size_t most = std::size_t{1} << 40U;
+  std::size_t beyond = 1;
+  while (beyond < most && timetable(beyond - 1) < 1) beyond *= 2;
+  for (std::size_t stride = beyond / 4; stride > 0; stride /= 2) {
+    if (!(timetable(beyond - stride - 1) < 1)) beyond -= stride;
+  }
+  return static_cast<double>(beyond);
 }
 
 }  // namespace
@@ -67,11 +76,16 @@ class Propagator::Engine {
     }
     const double remaining = run_.remaining();
     const auto compute = [&](const Terms& from, const Budget& budget) {
-      const detail::Request request{t, from, budget, remaining, is_held_, timetable_of(shares)};
-      if (shares.size() == 1) return flows_.apply(request, y[0]).errors();
-      detail::Flow& taker = flows_.start(request);
-      for (std::size_t i = 0; i < shares.size(); ++i) taker.state_at(shares[i], y[i]);
-      return taker.errors();
+      detail::Request request{t, from, budget, run_.duration(), remaining, is_held_};
+      if (shares.size() == 1) {
+        flows_.apply(request, y[0]);
+        return flows_.errors();
+      }
+      request.readings = static_cast<double>(shares.size());
+      request.timetable = timetable_of(shares);
+      flows_.start(std::move(request));
+      for (std::size_t i = 0; i < shares.size(); ++i) flows_.state_at(shares[i], y[i]);
+      return flows_.errors();
     };
     if (run_.is_planned()) {
       const Budget share = run_.take_share(budget_of(options_.tolerance), std::abs(t));
@@ -95,7 +109,7 @@ class Propagator::Engine {
   Terms with_load(double t, ConstView x, ConstView b) {
     if (x.empty()) require_size(x);
     load_.resize(b.size());
-    kernels::update(load_, 0, {{t, b}});
+    if (!b.empty()) kernels::update(load_, 0, {{t, b}});
     return {x, load_};
   }
 
@@ -103,12 +117,14 @@ class Propagator::Engine {
     const Terms terms = with_load(end, x, b);
     check(end, terms, {});
     detail::assign_large(initial_, x);
-    Timetable timetable;
-    if (times) timetable = [times, end](std::size_t k) { return times(k) / end; };
-    detail::Request request{end, {initial_, load_}, budget_of(options_.tolerance),
-                            0,   is_held_,          timetable};
-    detail::Flow* taker = end == 0 ? nullptr : &flows_.start(request);
-    reading_ = Reading{std::move(request), taker};
+    detail::Request request{end, {initial_, load_}, budget_of(options_.tolerance), 0, 0, is_held_,
+                            0};
+    if (times && end != 0) {
+      request.timetable = [times, end](std::size_t k) { return times(k) / end; };
+      request.readings = length_of(request.timetable);
+    }
+    flows_.start(request);
+    reading_ = Reading{std::move(request)};
   }
 
   KrylovReport state_at(double t, View y) {
@@ -126,22 +142,32 @@ class Propagator::Engine {
       at_time_zero({initial_}, y);
       return take_report(0);
     }
-    reading_->flow->state_at(share, y);
+    flows_.state_at(share, y);
     if (!reading_->has_twin) {
-      const Errors errors = reading_->flow->errors();
+      const Errors errors = flows_.errors();
       if (!errors.may_amplify || options_.dimension != 0) return take_report(errors.total());
       start_twin();
-      reading_->flow->state_at(share, y);
+      flows_.state_at(share, y);
     }
     other_.resize(y.size());
-    twin_.state_at(share, other_);
-    return take_report(
-        std::max(reading_->flow->errors().total(), distance(hamiltonian_, y, other_)));
+    twin_->state_at(share, other_);
+    return take_report(std::max(flows_.errors().total(), distance(hamiltonian_, y, other_)));
   }
 
   void plan(double duration) {
     run_.plan(duration);
     strategy_.expect_steps(duration);
+  }
+
+  double flow_cost(double t) {
+    if (!std::isfinite(t)) throw InputError(message("the time must be finite, but is ", t));
+    if (t == 0) return 0;
+    const double duration =
+        run_.is_planned() ? run_.duration() : detail::tuning::usual_steps * std::abs(t);
+    Budget budget = budget_of(options_.tolerance);
+    budget.error *= std::abs(t) / duration;
+    detail::Request request{t, {}, budget, duration, duration};
+    return flows_.cost(request);
   }
 
   void hold_dimension(bool hold) { is_held_ = hold; }
@@ -157,11 +183,13 @@ class Propagator::Engine {
   void start_twin() {
     reading_->has_twin = true;
     const double tolerance = options_.tolerance * margins::tightening;
-    const Vector shaken = detail::jittered(initial_, 1);
-    detail::Request& request = reading_->request;
-    twin_.start({request.t, {shaken, load_}, budget_of(tolerance), 0, false, request.timetable});
+    detail::Request request = reading_->request;
     request.budget = budget_of(tolerance * margins::tightening);
-    reading_->flow = &flows_.start(request);
+    flows_.start(request);
+    request.terms[0] = shaken_ = detail::jittered(initial_, 1);
+    request.budget = budget_of(tolerance);
+    if (!twin_) twin_.emplace(context_);
+    twin_->start(std::move(request));
   }
 
   void check(double t, const Terms& terms, Span<const View> y) {
@@ -207,7 +235,7 @@ class Propagator::Engine {
   detail::Strategy strategy_{facts_of(hamiltonian_), options_};
   detail::FlowContext context_{hamiltonian_, strategy_, options_};
   detail::FlowChoice flows_{context_};
-  detail::KrylovFlow twin_{context_};
+  std::optional<detail::FlowChoice> twin_;
   detail::SpectralAction spectral_{context_};
   Verifier verifier_{hamiltonian_};
   detail::RunBudget run_;
@@ -215,12 +243,11 @@ class Propagator::Engine {
 
   struct Reading {
     detail::Request request;
-    detail::Flow* flow;
     double share = 0;
     bool has_twin = false;
   };
   std::optional<Reading> reading_;
-  Vector initial_, load_, other_;
+  Vector initial_, shaken_, load_, other_;
 };
 
 Propagator::Propagator(OperatorPtr hamiltonian, KrylovOptions options) {
@@ -305,6 +332,10 @@ KrylovReport Propagator::state_at(double t, View y) {
 
 void Propagator::plan(double duration) {
   engine_->plan(duration);
+}
+
+double Propagator::flow_cost(double t) {
+  return engine_->flow_cost(t);
 }
 
 void Propagator::hold_dimension(bool hold) {

@@ -35,6 +35,8 @@ class EveryMethod : public ::testing::TestWithParam<KrylovMethod> {
     return u;
   }
 
+  bool took_basis() const { return report.method <= KrylovMethod::extended_arnoldi; }
+
   const SparseMatrix rotation = two_by_two({0, 1, -1, 0});
   const SparseMatrix chain = second_order(chain_stiffness(401));
   KrylovOptions options = with(GetParam());
@@ -70,7 +72,7 @@ TEST_P(EveryMethod, StopsAtAnInvariantSubspace) {
   std::fill_n(u.begin(), 50, 1.0);
   std::fill_n(exact.begin(), 50, std::cos(10));
   EXPECT_LT(relative_error(act(second_order(SparseMatrix::identity(50)), 10, u), exact), 1e-13);
-  EXPECT_EQ(report.dimension, 2U);
+  EXPECT_TRUE(report.dimension == 2 || !took_basis()) << report.dimension;
 }
 
 TEST_P(EveryMethod, ReachesALongTime) {
@@ -86,9 +88,11 @@ TEST_P(EveryMethod, FailsAtItsLimitWithoutSubsteps) {
 
 TEST_P(EveryMethod, TakesSubstepsToStayWithinItsMemory) {
   options.max_memory = 40 * 802 * sizeof(double) / 4;
-  const bool is_split = GetParam() < KrylovMethod::arnoldi;
-  if (!is_split) options.max_memory *= 4;
+  const bool is_orthogonal =
+      GetParam() == KrylovMethod::arnoldi || GetParam() == KrylovMethod::extended_arnoldi;
+  if (is_orthogonal) options.max_memory *= 4;
   EXPECT_NEAR(act(chain, 30, displaced_centre())[200], std::cyl_bessel_j(0.0, 60.0), 1e-8);
+  if (!took_basis()) return;
   EXPECT_LE(report.dimension, 40U);
   EXPECT_GT(report.bases, 1U);
 }
@@ -138,7 +142,8 @@ TEST_P(EveryMethod, DoesTheSameWorkInAnyUnitsAndAtAnyScale) {
   const PluckedString string(200);
   const Vector plain = act(string.hamiltonian, 0.05, string.initial);
   const std::size_t dimension = report.dimension;
-  const double unit = 0x1p34, scale = 0x1p-600;
+  // The fixed flows leave the very ends of the range of numbers to the bases.
+  const double unit = 0x1p34, scale = took_basis() ? 0x1p-600 : 0x1p-400;
   Vector u = string.initial;
   for (double& value : u) value *= scale;
   Vector y = act(hamiltonian_of({}, scaled(SparseMatrix::identity(200), 1 / unit),
@@ -189,9 +194,11 @@ TEST_P(EveryMethod, ReadsAHundredStatesForThePriceOfOne) {
       if (i % 20 == 1)
         EXPECT_LT(energy_error(string.hamiltonian, y, string.at(0.25 * i / outputs)), 1e-8);
     }
+    report = total;
     return static_cast<double>(total.products + total.solves);
   };
-  EXPECT_LE(work(100), 1.1 * work(1));
+  const double one = work(1), hundred = work(100);
+  EXPECT_LE(hundred, took_basis() ? 1.1 * one : one + 100 * 8);
 }
 
 TEST_P(EveryMethod, IsRightEarlyOnADecayingTrajectory) {

@@ -1,54 +1,145 @@
 #include "flows/flow_choice.hpp"
 
-#include "flows/krylov_flow.hpp"
+#include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {
 namespace {
 
 struct Row {
   KrylovMethod name;
-  std::unique_ptr<Flow> (*make)(const FlowContext&);  ///< Null if the operator does not suit.
+  std::unique_ptr<Flow> (*make)(const FlowContext&);
 };
 
+// Each is told the cost of the best before it, so those that must look at the state come last.
 constexpr std::array table{
-    Row{KrylovMethod::automatic, make_krylov_flow},
+    Row{KrylovMethod::chebyshev, make_chebyshev_flow},
+    Row{KrylovMethod::pade, make_pade_flow},
 };
+
+/// Whoever sets these has a basis in mind.
+bool describes_basis(const KrylovOptions& options) {
+  return options.dimension != 0 || options.max_dimension != 0 || !options.substeps ||
+         !options.reorthogonalize || options.shift != 0;
+}
+
+bool names_flow(const KrylovOptions& options) {
+  return options.method > KrylovMethod::extended_arnoldi;
+}
 
 }  // namespace
 
 FlowChoice::FlowChoice(const FlowContext& context)
-    : is_named_(context.options.method != KrylovMethod::automatic) {
-  const bool is_free = !is_named_ && context.options.dimension == 0;
+    : context_(context), krylov_(context), decisions_(tuning::remembered_times) {
+  const KrylovOptions& options = context.options;
+  if (describes_basis(options)) return;
   for (const Row& row : table) {
-    if (!flows_.empty() && !is_free && row.name != context.options.method) continue;
-    if (auto flow = row.make(context)) flows_.push_back(std::move(flow));
+    if (options.method != KrylovMethod::automatic && options.method != row.name) continue;
+    if (auto flow = row.make(context)) candidates_.push_back({row.name, std::move(flow)});
   }
 }
 
-Flow& FlowChoice::preferred(const Request& request) {
-  Flow* best = flows_[0].get();
-  if (flows_.size() == 1) return *best;
-  const double repeats = std::max(1.0, request.remaining / std::abs(request.t));
-  double least = infinity;
-  for (std::size_t i = is_named_ ? 1 : 0; i < flows_.size(); ++i) {
-    const FlowCost cost = flows_[i]->cost(request);
-    const double total = cost.setup + repeats * cost.each;
-    if (total < least) best = flows_[i].get();
-    least = std::min(least, total);
+FlowChoice::Decision FlowChoice::decide(Request& request, bool has_basis_yielded) {
+  const double repeats = std::max(like_requests_, request.remaining / std::abs(request.t));
+  Decision best;
+  const auto offer = [&](Flow& flow, Candidate* candidate) {
+    request.rival = best.cost;
+    const FlowCost cost = flow.cost(request);
+    const double share = cost.each + cost.setup / repeats;
+    if (share < best.cost) best = {candidate, share, best.cost};
+  };
+  for (Candidate& candidate : candidates_) {
+    if (!candidate.has_declined) offer(*candidate.flow, &candidate);
   }
-  return *best;
+  if (best.taker != nullptr && !has_basis_yielded && !names_flow(context_.options)) {
+    offer(krylov_, nullptr);
+  }
+  return best;
 }
 
-Flow& FlowChoice::start(const Request& request) {
-  if (Flow& flow = preferred(request); flow.start(request)) return flow;
-  flows_[0]->start(request);
-  return *flows_[0];
+double FlowChoice::cost(Request& request) {
+  for (Candidate& candidate : candidates_) candidate.has_declined = false;
+  const Decision decision = decide(request);
+  return decision.cost < infinity ? decision.cost : krylov_.cost(request).each;
 }
 
-Flow& FlowChoice::apply(const Request& request, View y) {
-  if (Flow& flow = preferred(request); flow.apply(request, y)) return flow;
-  flows_[0]->apply(request, y);
-  return *flows_[0];
+void FlowChoice::give(Request& request) {
+  for (Candidate& candidate : candidates_) candidate.has_declined = false;
+  inherited_ = 0;
+  like_requests_ = std::exchange(last_time_, request.t) == request.t ? like_requests_ + 1 : 1;
+  Decision* known = request.is_step() ? decisions_.find(request.t) : nullptr;
+  if (known == nullptr || (known->work_since += known->cost) > tuning::work_between_choices) {
+    const Decision decision = decide(request);
+    taker_ = decision.taker;
+    request.rival = decision.rival;
+    announce(request);
+    if (known != nullptr) *known = decision;
+    if (known == nullptr && request.is_step()) decisions_.add(request.t, decision);
+    return;
+  }
+  taker_ = known->taker;
+  request.rival = known->rival;
+}
+
+// A basis gives way only to a rival, which may decline in its turn. It then has none.
+void FlowChoice::pass_on(Request& request) {
+  const bool was_basis = taker_ == nullptr;
+  if (!was_basis) {
+    taker_->has_declined = true;
+    inherited_ = std::max(inherited_, taker_->flow->errors().standing);
+  }
+  const Decision decision = decide(request, was_basis);
+  taker_ = decision.taker;
+  request.rival = decision.rival;
+  decisions_.clear();
+  announce(request);
+}
+
+void FlowChoice::announce(const Request& request) {
+  const KrylovOptions& options = context_.options;
+  if (!options.log) return;
+  if (taker_ == nullptr) {
+    if (!names_flow(options) || std::exchange(has_said_why_not_, true)) return;
+    return options.log(
+        LogLevel::warning,
+        message("the flow '", name_of(options.method),
+                "' does not suit these options, or this operator, time or vector: taking a Krylov "
+                "basis wherever that is so"));
+  }
+  if (names_flow(options) || std::exchange(taker_->is_announced, true)) return;
+  const double radians =
+      std::abs(request.t) / request.readings * context_.hamiltonian.spectral_radius();
+  options.log(LogLevel::info,
+              message("Flow: ", name_of(taker_->name), ", as it is cheaper than a Krylov basis",
+                      " (h·ω_max = ", std::round(10 * radians) / 10, ")"));
+}
+
+void FlowChoice::apply(Request& request, View y) {
+  give(request);
+  while (!taker().apply(request, y)) pass_on(request);
+}
+
+void FlowChoice::start(Request request) {
+  reading_ = std::move(request);
+  is_started_ = false;
+}
+
+// The choice waits for the first reading, which shows how many may follow.
+void FlowChoice::state_at(double s, View y) {
+  if (!is_started_) {
+    if (reading_.readings == 0) reading_.readings = 1 / s;
+    give(reading_);
+  }
+  while (
+      !((std::exchange(is_started_, true) || taker().start(reading_)) && taker().state_at(s, y))) {
+    is_started_ = false;
+    pass_on(reading_);
+  }
+}
+
+Errors FlowChoice::errors() const {
+  Errors errors = taker_ != nullptr ? taker_->flow->errors() : krylov_.errors();
+  errors.standing = std::max(errors.standing, inherited_);
+  return errors;
 }
 
 }  // namespace sympex::detail

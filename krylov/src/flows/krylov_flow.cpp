@@ -23,25 +23,16 @@ bool is_like(double time, double other) {
 
 }  // namespace
 
-std::unique_ptr<Flow> make_krylov_flow(const FlowContext& context) {
-  return std::make_unique<KrylovFlow>(context);
-}
-
 FlowCost KrylovFlow::cost(const Request& request) {
   Task task{Task::Kind::flow, std::abs(request.t)};
-  double least = infinity;
-  for (const Precedent& known : precedents_) {
-    if (known.cost > 0 && is_like(known.time, task.time)) least = std::min(least, known.cost);
-  }
-  if (least < infinity) return {least};
+  task.outputs = request.readings;
+  task.rival = request.rival;
   task.frequencies = [&] { return frequency_content(hamiltonian, request.terms[0]); };
   return {strategy.predicted_cost(task)};
 }
 
 bool KrylovFlow::apply(const Request& request, View y) {
-  start(request);
-  state_at(1, y);
-  return true;
+  return start(request) && state_at(1, y);
 }
 
 bool KrylovFlow::start(const Request& request) {
@@ -49,6 +40,7 @@ bool KrylovFlow::start(const Request& request) {
   readings_.start(request.timetable);
   t_ = request.t;
   budget_ = request.budget;
+  rival_ = request.rival;
   is_held_ = request.is_held;
   for (std::size_t k = 0; k < term_count; ++k) {
     if (!terms[k].empty()) assign_large(storage_[k], terms[k]);
@@ -61,11 +53,11 @@ bool KrylovFlow::start(const Request& request) {
   return true;
 }
 
-void KrylovFlow::state_at(double s, View y) {
+bool KrylovFlow::state_at(double s, View y) {
   while (!has_segment_ || s > end_) {
     if (has_segment_) end_segment();
     wanted_ = s;
-    begin_segment();
+    if (!begin_segment()) return false;
   }
   last_read_ = s;
   if (readings_.find(s).empty() && (outputs_at_once_ > 1 || regenerates_)) {
@@ -73,10 +65,11 @@ void KrylovFlow::state_at(double s, View y) {
   } else {
     evaluate(s, y);
   }
-  if (unit_ == 1) return;
+  if (unit_ == 1) return true;
   kernels::update(y, unit_, {});
   const bool is_finite = std::all_of(y.begin(), y.end(), [](double x) { return std::isfinite(x); });
   if (hamiltonian.total(is_finite ? 0 : 1) > 0) throw_overflow(s);
+  return true;
 }
 
 // Drops the terms that are zero, and brings the others near 1 if they are far from it.
@@ -101,6 +94,7 @@ Task KrylovFlow::prepare_terms() {
   Task task{Task::Kind::flow, std::abs(t_) * (1 - begin_), 0, 0};
   task.outputs = (1 - begin_) / (wanted_ - last_read_);
   task.knows_outputs = readings_.are_known();
+  task.rival = rival_;
   for (std::size_t k = 0; k < term_count; ++k) {
     const std::size_t halves = (sizes[2 * k] > 0 ? 1 : 0) + (sizes[2 * k + 1] > 0 ? 1 : 0);
     if (halves == 0) terms_[k] = {};
@@ -113,7 +107,7 @@ Task KrylovFlow::prepare_terms() {
   return task;
 }
 
-void KrylovFlow::begin_segment() {
+bool KrylovFlow::begin_segment() {
   has_segment_ = true;
   piece_count_ = 0;
   is_increment_ = regenerates_ = false;
@@ -121,7 +115,9 @@ void KrylovFlow::begin_segment() {
   readings_.forget_states();
   const Task task = prepare_terms();
   end_ = 1;
-  if (task.terms == 0) return;
+  if (task.terms == 0) return true;
+  const auto yields = [&] { return rival_ < infinity && strategy.predicted_cost(task) > rival_; };
+  if (begin_ > 0 && yields()) return false;
 
   Plan plan = strategy.choose(task);
   for (int attempt = 0; attempt < 12; ++attempt) {
@@ -133,10 +129,14 @@ void KrylovFlow::begin_segment() {
     } catch (const Breakdown& breakdown) {
       cause = breakdown.what();
     }
-    if (span > 0) return accept_segment(plan, task, span);
+    if (span > 0) {
+      accept_segment(plan, task, span);
+      return true;
+    }
 
     const bool broke_down = piece_count_ == 0;
     if (!broke_down && strategy.learn(plan, task, plan.limit, 0) && options.substeps) {
+      if (yields()) return false;
       plan = strategy.choose(task);
     } else if (const std::optional<Plan> sturdier = strategy.recover(plan, task, cause)) {
       plan = *sturdier;
@@ -144,6 +144,7 @@ void KrylovFlow::begin_segment() {
       break;
     }
   }
+  if (rival_ < infinity) return false;
   throw_unreachable(plan);
 }
 
@@ -257,8 +258,6 @@ void KrylovFlow::accept_segment(const Plan& plan, const Task& task, double span)
   regenerates_ = plan.recipe.regenerate;
   outputs_at_once_ = outputs_at_once(plan, task, dimension, strategy.facts(), options.max_memory);
   const double reached = end_ == 1 ? task.time : std::abs(t_) * span;
-  precedents_[precedent_].cost =
-      (tuning::basis_call + strategy.cost_of(plan, task, dimension)) * task.time / reached;
   strategy.learn(plan, task, dimension, reached);
 }
 

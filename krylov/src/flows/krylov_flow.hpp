@@ -8,18 +8,18 @@
 
 namespace sympex::detail {
 
-/// Projects onto Krylov bases, in as few segments as they allow. It declines nothing.
+/// Projects onto Krylov bases, in as few segments as they allow. It declines only where its
+/// rival turns out to be cheaper. Throws InputError if a term is not finite.
 class KrylovFlow final : public Flow, FlowContext {
  public:
   explicit KrylovFlow(const FlowContext& context)
       : FlowContext(context), readings_(hamiltonian.size()) {}
 
-  /// That of the last request for a like time, or else a prediction.
   FlowCost cost(const Request& request) override;
 
   /// Copies the terms.
   bool start(const Request& request) override;
-  void state_at(double s, View y) override;
+  bool state_at(double s, View y) override;
   bool apply(const Request& request, View y) override;
   Errors errors() const override { return errors_; }
 
@@ -31,7 +31,7 @@ class KrylovFlow final : public Flow, FlowContext {
   };
 
   Task prepare_terms();
-  void begin_segment();
+  bool begin_segment();
   double build_pieces(const Plan& plan, const Task& task);
   double build_piece(const Plan& plan, const Terms& terms, Goal goal);
   Terms as_increment(Goal& goal);
@@ -45,6 +45,7 @@ class KrylovFlow final : public Flow, FlowContext {
 
   double t_ = 0;
   Budget budget_;
+  double rival_ = infinity;
   std::array<std::vector<double>, term_count> storage_;
   Terms terms_;      // as seen from the start of this segment, in units of `unit_`
   double unit_ = 1;  // keeps squares from overflowing and underflowing
@@ -71,13 +72,10 @@ class KrylovFlow final : public Flow, FlowContext {
     double time;
     std::size_t halves;
     std::size_t dimension = 0;
-    double cost = 0;  ///< For the whole time, at the rate of that basis.
   };
   std::vector<Precedent> precedents_;
   std::size_t precedent_ = 0;  // the one in use
   bool is_held_ = false;
 };
-
-std::unique_ptr<Flow> make_krylov_flow(const FlowContext& context);
 
 }  // namespace sympex::detail

@@ -183,6 +183,12 @@ SYMPEX_VECTORIZED void multiply_range(const double* factors, const double* x, do
   for (std::size_t i = begin; i < end; ++i) y[i] = factors[i] * x[i];
 }
 
+SYMPEX_VECTORIZED void divide_range(const double* x, const double* divisors, double* y,
+                                    std::size_t begin, std::size_t end) {
+#pragma omp simd
+  for (std::size_t i = begin; i < end; ++i) y[i] = x[i] / divisors[i];
+}
+
 }  // namespace
 
 void inner_products(Arrays columns, Arrays vectors, std::size_t length, View products) {
@@ -246,6 +252,13 @@ void multiply(ConstView factors, ConstView x, View y) {
   for_each_part(x.size(), parts_for(x.size()),
                 [&](std::size_t, std::size_t begin, std::size_t end) {
                   multiply_range(factors.data(), x.data(), y.data(), begin, end);
+                });
+}
+
+void divide(ConstView x, ConstView divisors, View y) {
+  for_each_part(x.size(), parts_for(x.size()),
+                [&](std::size_t, std::size_t begin, std::size_t end) {
+                  divide_range(x.data(), divisors.data(), y.data(), begin, end);
                 });
 }
 

@@ -11,8 +11,20 @@ namespace sympex {
 /// φ₁(z) = (exp z - 1)/z and φₖ₊₁(z) = (φₖ(z) - 1/k!)/z.
 enum class MatrixFunction { exp, phi1, phi2, phi3, phi4, cos, sign };
 
-/// The Krylov basis. The first three after `automatic` are J-orthogonal; the last two orthogonal.
-enum class KrylovMethod { automatic, heks, shifted_heks, lanczos, arnoldi, extended_arnoldi };
+/// How exp and the φ-functions are applied.
+enum class KrylovMethod {
+  automatic,
+  // Krylov bases, J-orthogonal and then orthogonal.
+  heks,
+  shifted_heks,
+  lanczos,
+  arnoldi,
+  extended_arnoldi,
+  // Maps that are set up once for a length of time. A basis takes what they do not suit.
+  chebyshev,
+  pade,
+  modal,
+};
 
 /// The names that run files and the command use; `automatic` is "auto".
 std::string_view name_of(MatrixFunction function);
@@ -53,7 +65,7 @@ struct KrylovOptions {
   /// The shift σ of shifted_heks; 0 chooses it from the step.
   double shift = 0;
 
-  /// Told once which basis `automatic` chose and why, and of recoveries.
+  /// Told once which flow `automatic` chose and why, and of recoveries.
   Log log;
 
   /// Throws InputError, naming the field, if a value is out of range.
@@ -62,9 +74,9 @@ struct KrylovOptions {
 
 /// The work and the accuracy of one action, or of many.
 struct KrylovReport {
-  KrylovMethod method = KrylovMethod::automatic;  ///< The basis used last.
-  std::size_t dimension = 0;                      ///< Columns of the largest basis.
-  std::size_t bases = 0;                          ///< More than one an action means sub-steps.
+  KrylovMethod method = KrylovMethod::automatic;  ///< The one used last.
+  std::size_t dimension = 0;  ///< Columns of the largest basis, or terms of a map.
+  std::size_t bases = 0;      ///< More than one an action means sub-steps.
   std::size_t products = 0;
   std::size_t solves = 0;
   std::size_t factorizations = 0;

@@ -58,6 +58,10 @@ class Propagator {
   /// the share of the fastest modes that may go unresolved grows as the root of the number of runs.
   void plan(double duration);
 
+  /// The work of advance(t, x, {}, y) in a run, in the units of SolveCost. It is a prediction, the
+  /// same on all ranks, and it falls once steps have shown that the state is smooth.
+  double flow_cost(double t);
+
   /// While held, a basis is never smaller than the last, so that results depend smoothly on the
   /// input and a fixed-point iteration can converge to rounding.
   void hold_dimension(bool hold);

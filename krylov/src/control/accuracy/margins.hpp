@@ -38,4 +38,23 @@ constexpr double room_with_solves = 0.5, room_with_products = 1e-3, like_time = 
 constexpr double tightening = 1.0 / 50;  // so that a second computation shows the first's error
 constexpr double finest_verification = 1e-15, excused_excess = 4;  // estimates err on the high side
 
+// Fixed flows. Times that differ by this share were meant to be equal, or can share factors.
+constexpr double rounding_of_times = 2e-15, same_step = 1e-12;
+constexpr double rounding_per_sweep = 4e-16;  // measured on strings and membranes, with room
+constexpr std::size_t steps_between_gauges = 256;
+
+// A Chebyshev series is cut at rounding. One that is used without end is cut where a million uses
+// would not show it. Its interval goes a little beyond the spectrum's bound, which is rounded too.
+constexpr double cut_of_series = 1e-16, cut_of_endless_series = 1e-19, many_readings = 1e4;
+constexpr double beyond_bound = 1e-10;
+constexpr double polynomial_growth = 1e3;  // more costs digits, and shows a spectrum elsewhere
+
+// A Padé approximant leaves room for a state whose fast modes grow this much between two checks.
+constexpr double room_for_roughness = 100;
+constexpr std::size_t steps_between_checks = 48;
+
+// With these, a million steps move the energy no further than 3,000 would with the same factors.
+constexpr std::size_t first_renewal = 700, fewest_uses_of_factors = 6;
+constexpr double shaking_of_length = 1e-14;
+
 }  // namespace sympex::detail::margins

@@ -32,7 +32,7 @@ Budget RunBudget::take_share(Budget whole, double time) {
 double RunBudget::added_error(const Errors& action) {
   const double before = standing_ + rounding_;
   standing_ = std::max(standing_, action.standing);
-  rounding_ = std::hypot(rounding_, action.rounding);
+  rounding_ = std::sqrt(rounding_ * rounding_ + action.rounding * action.rounding);
   return action.truncation + standing_ + rounding_ - before;
 }
 

@@ -28,6 +28,7 @@ class RunBudget {
   /// As Propagator::plan().
   void plan(double duration);
   bool is_planned() const { return duration_ > 0; }
+  double duration() const { return duration_; }
   double remaining() const { return duration_ * std::max(0.0, 1 - progress_); }
 
   /// The part of the whole run's budget for its next action, which covers this time.

@@ -14,7 +14,8 @@ class CostModel {
         local_(static_cast<double>(facts.size) / static_cast<double>(2 * facts.ranks)),
         product_(facts.product_cost + tuning::product_call),
         solve_(solve),
-        radians_(task.time * facts.spectral_radius) {}
+        radians_(task.time * facts.spectral_radius),
+        outputs_(task.outputs) {}
 
   /// Lanczos goes by the radians that the fastest mode turns, however smooth the state.
   double lanczos_pairs() const {
@@ -55,13 +56,19 @@ class CostModel {
     return shifted(each) * steps / each;
   }
 
+  /// All results but the first, from bases of this many steps together.
+  double outputs(double steps) const {
+    const double columns = block_ * std::min(steps, tuning::shifted_steps_per_restart);
+    return (outputs_ - 1) * columns * tuning::output_sweeps * local_;
+  }
+
   double steps_of(std::size_t dimension) const {
     return static_cast<double>(dimension) / (is_split_ ? 2 * block_ : 2);
   }
 
  private:
   bool is_split_;
-  double block_, local_, product_, solve_, radians_;
+  double block_, local_, product_, solve_, radians_, outputs_;
 };
 
 }  // namespace sympex::detail

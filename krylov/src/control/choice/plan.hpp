@@ -35,6 +35,7 @@ struct Task {
   std::size_t halves = 2;      ///< Their halves that are not zero.
   double outputs = 1;          ///< About how many results will be read.
   bool knows_outputs = false;  ///< Their times are known in advance.
+  double rival = infinity;     ///< The work that another flow would take instead.
   /// Those of the first start vector. Asking takes a product.
   std::function<FrequencyContent()> frequencies = [] { return FrequencyContent{}; };
 };

@@ -24,50 +24,65 @@ Plan Strategy::choose(const Task& task) {
 }
 
 KrylovMethod Strategy::cheapest_method(const Task& task) {
-  const double radians = task.time * facts_.spectral_radius;
-  const auto chosen = [&](KrylovMethod method, std::string_view reason) {
-    say_once(name_of(method), [&] {
-      return message("Krylov basis: ", name_of(method), ", as ", reason,
-                     " (h·ω_max = ", std::round(10 * radians) / 10, ")");
-    });
-    return method;
-  };
   if (!has_solves_) return KrylovMethod::lanczos;
-  if (task.kind == Task::Kind::sign) {
-    return chosen(KrylovMethod::heks, "sign needs both ends of the spectrum");
-  }
+  const Verdict verdict =
+      task.kind == Task::Kind::sign
+          ? Verdict{KrylovMethod::heks, "sign needs both ends of the spectrum", 0}
+          : weigh(task);
+  missed_savings_ += verdict.missed_savings;
+  say_once(name_of(verdict.method), [&] {
+    return message("Krylov basis: ", name_of(verdict.method), ", as ", verdict.reason,
+                   " (h·ω_max = ", std::round(10 * task.time * facts_.spectral_radius) / 10, ")");
+  });
+  return verdict.method;
+}
 
+double Strategy::predicted_cost(const Task& task) {
+  const Verdict verdict = weigh(task);
+  const double cost = basis_call + verdict.cost;
+  if (cost <= task.rival) return cost;
+  missed_savings_ += verdict.missed_savings;
+  if (trial_) trial_->work_since += task.rival;
+  expected_ = std::max(0.0, expected_ - task.time);
+  return cost;
+}
+
+Strategy::Verdict Strategy::weigh(const Task& task) {
   const CostModel model(facts_, can_split(task), task);
+  const double radians = task.time * facts_.spectral_radius;
   double pairs = model.lanczos_pairs();
   const bool may_span_space = facts_.size <= small_space &&
                               epsilon * radians * radians < options_.tolerance / spanning_margin;
   if (may_span_space) pairs = std::min(pairs, model.steps_of(facts_.size));
   const double lanczos = model.lanczos(pairs);
-  if (lanczos <= model.shifted(fewest_shifted_steps)) {
-    return chosen(KrylovMethod::lanczos, "few products cover the step");
+  const double products = std::min(lanczos, task.rival);
+  const auto by_products = [&](std::string_view reason, double missed_savings = 0) {
+    return Verdict{KrylovMethod::lanczos, reason, lanczos + model.outputs(pairs), missed_savings};
+  };
+  if (!has_solves_ || products <= model.shifted(fewest_shifted_steps)) {
+    return by_products("few products cover the step");
   }
 
   const double repeats = std::max(1.0, expected_ / task.time);
-  double shifted = expected_shifted_cost(task, lanczos, repeats);
-  if (trial_ && trial_->lanczos_since > work_between_trials * trial_->cost) trial_.reset();
+  double shifted = expected_shifted_cost(task, products, repeats);
+  if (trial_ && trial_->work_since > work_between_trials * trial_->cost) trial_.reset();
   if (trial_) {
     const double least_share = trial_->hit_limit ? 0.0 : least_share_of_trial;
     shifted = std::max(shifted, trial_->cost * std::max(least_share, task.time / trial_->time));
   }
-  if (shifted >= lanczos) {
-    return chosen(KrylovMethod::lanczos, trial_ ? "the state is too rough for solves to pay"
-                                                : "products are cheaper than solves");
+  if (shifted >= products) {
+    return by_products(trial_ ? "the state is too rough for solves to pay"
+                              : "products are cheaper than solves");
   }
-  const double savings = missed_savings_ + repeats * (lanczos - shifted);
+  const double savings = missed_savings_ + repeats * (products - shifted);
   if (!has_factored_ &&
       !(solve_cost_ && savings > factorization_margin * solve_cost_->factorization)) {
-    missed_savings_ += (lanczos - shifted) / 2;
-    return chosen(KrylovMethod::lanczos, "a factorisation would cost more than it saves");
+    return by_products("a factorisation would cost more than it saves", (products - shifted) / 2);
   }
-  return chosen(KrylovMethod::shifted_heks, "the problem is stiff and solves pay");
+  return {KrylovMethod::shifted_heks, "the problem is stiff and solves pay", shifted};
 }
 
-double Strategy::expected_shifted_cost(const Task& task, double lanczos, double repeats) {
+double Strategy::expected_shifted_cost(const Task& task, double products, double repeats) {
   const CostModel model = costs(task);
   double steps = fewest_shifted_steps;
   if (!takes_steps_ && !trial_ && facts_.size > small_space) {
@@ -75,9 +90,9 @@ double Strategy::expected_shifted_cost(const Task& task, double lanczos, double 
     steps = std::min(steps + shifted_steps_per_radian * task.time * spread,
                      model.steps_of(facts_.size));
   }
-  const double cheap = lanczos / cheap_trial;
+  const double cheap = products / cheap_trial;
   if (!solve_cost_) {
-    const double savings = std::max(cheap, lanczos - model.shifted_with_restarts(steps));
+    const double savings = std::max(cheap, products - model.shifted_with_restarts(steps));
     const SolveCost cost = facts_.solve_cost(missed_savings_ + repeats * savings);
     if (std::isfinite(cost.factorization)) solve_cost_ = cost;
   }
@@ -85,16 +100,6 @@ double Strategy::expected_shifted_cost(const Task& task, double lanczos, double 
     steps = fewest_shifted_steps;
   }
   return costs(task).shifted_with_restarts(steps);
-}
-
-double Strategy::predicted_cost(const Task& task) {
-  const double lanczos = costs(task).lanczos(costs(task).lanczos_pairs());
-  if (!has_solves_ || lanczos <= costs(task).shifted(fewest_shifted_steps))
-    return basis_call + lanczos;
-  const double repeats = std::max(1.0, expected_ / task.time);
-  const double shifted = expected_shifted_cost(task, lanczos, repeats);
-  const double setup = has_factored_ ? 0 : solve_cost_.value_or(SolveCost{}).factorization;
-  return basis_call + std::min(lanczos, shifted + setup / repeats);
 }
 
 double Strategy::cost_of(const Plan& plan, const Task& task, std::size_t dimension) const {
@@ -216,11 +221,12 @@ std::size_t Strategy::limit_for(const Plan& plan, const Task& task) {
   const double lanczos = model.lanczos(model.lanczos_pairs());
   const auto cost = [&](std::size_t columns) { return cost_of(plan, task, columns); };
   // A basis that spans the whole space serves for all time, however rough the state.
-  if (is_split && hard >= space && cost(space) < lanczos) {
+  if (is_split && hard >= space && cost(space) < std::min(lanczos, task.rival)) {
     return std::min(hard, space + 4 * term_count);
   }
   if (is_automatic() && space > small_space) {
-    while (model.steps_of(limit) > shortest_trial && cost(limit) > lanczos / dearest_trial)
+    while (model.steps_of(limit) > shortest_trial &&
+           cost(limit) > std::min(lanczos, task.rival) / dearest_trial)
       limit = limit * 7 / 8;
   }
   return std::min(hard, limit);
@@ -249,7 +255,7 @@ std::optional<Plan> Strategy::recover(const Plan& failed, const Task& task,
 bool Strategy::learn(const Plan& plan, const Task& task, std::size_t dimension, double reached) {
   expected_ = std::max(0.0, expected_ - reached);
   if (!plan.recipe.solver) {
-    if (trial_) trial_->lanczos_since += cost_of(plan, task, dimension);
+    if (trial_) trial_->work_since += cost_of(plan, task, dimension);
     return false;
   }
   const double steps = costs(task).steps_of(dimension);

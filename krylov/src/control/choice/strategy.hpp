@@ -33,9 +33,9 @@ class Strategy {
 
   Plan choose(const Task& task);
 
-  /// The work that the task is expected to take, and the work that a basis took for it.
+  /// The work that the task is expected to take. If that is more than its rival's, the rival is
+  /// taken to do it.
   double predicted_cost(const Task& task);
-  double cost_of(const Plan& plan, const Task& task, std::size_t dimension) const;
 
   /// A sturdier plan after a breakdown, if there is one.
   std::optional<Plan> recover(const Plan& failed, const Task& task, const std::string& cause);
@@ -45,8 +45,17 @@ class Strategy {
   bool learn(const Plan& plan, const Task& task, std::size_t dimension, double reached);
 
  private:
+  struct Verdict {
+    KrylovMethod method;
+    std::string_view reason;
+    double cost;
+    double missed_savings = 0;
+  };
+
+  Verdict weigh(const Task& task);
   KrylovMethod cheapest_method(const Task& task);
-  double expected_shifted_cost(const Task& task, double lanczos, double repeats);
+  double expected_shifted_cost(const Task& task, double products, double repeats);
+  double cost_of(const Plan& plan, const Task& task, std::size_t dimension) const;
   Plan plan_for(KrylovMethod method, const Task& task);
   void attach_solver(Plan& plan, const Task& task);
   double shift_for(const Task& task);
@@ -76,12 +85,12 @@ class Strategy {
   bool has_factored_ = false;
   double missed_savings_ = 0;  // what solves would have saved so far, had they been set up
 
-  /// The last shifted basis, and the work of Lanczos since.
+  /// The last shifted basis, and the work of products since.
   struct Trial {
     double cost;
     double time;
     bool hit_limit;
-    double lanczos_since;
+    double work_since;
   };
   std::optional<Trial> trial_;
 };

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
-/// The tuned constants of the choice of basis. They change the work, never the accuracy.
+/// The tuned constants of the choice of flow and basis. They change the work, never the accuracy.
 namespace sympex::detail::tuning {
 
 // Steps that a basis needs, as measured on strings and membranes. In theory Lanczos takes 1/2 pair
@@ -17,6 +18,7 @@ constexpr double pairs_lost_in_restart = 25;  // the last pairs of a basis gain 
 constexpr double product_call = 200, basis_call = 8000;
 constexpr double whole_pair_sweeps = 30, stored_column_sweeps = 0.8;
 constexpr double regenerated_column_sweeps = 0.3, sweeps_per_output = 0.05;
+constexpr double output_sweeps = 0.2;
 constexpr double split_gram_schmidt = 0.25, whole_gram_schmidt = 3, extra_gram_schmidt_pairs = 8;
 constexpr double eigenproblem_cubic = 5, eigenproblem_square = 300;
 constexpr double shared_part_of_solve = 0.6;  // reading the factor, once for a block
@@ -59,5 +61,28 @@ constexpr std::size_t most_outputs = 32;           // unless that spares all res
 // near 1e-11 at `harmless_rows`. Only a start from rest gains enough to go far.
 constexpr double harmless_rows = 2048;
 constexpr std::size_t longest_regenerated = 4096, longest_regenerated_from_rest = 32768;
+
+// The choice of flow takes under a microsecond, so a run makes it anew after this much work. The
+// schemes have up to 17 different times in a step.
+constexpr double work_between_choices = 1e5;
+constexpr std::size_t remembered_times = 32;
+constexpr double usual_steps = 1000;  // that share a set-up, if no run is planned
+
+// Chebyshev series, in nanoseconds as above. A stencil's work is for each entry of K and each row.
+constexpr double link_sweep_call = 15, link_sweep = 0.1, link_setup = 8;
+constexpr double chebyshev_sweeps = 0.9;                  // beside each product, without a stencil
+constexpr double series_call = 15000, series_term = 100;  // coefficients, in extended precision
+constexpr double most_radians = 1e13;  // between two readings: more would take a day
+// Radians in a piece. A shorter one is mostly extra terms, and a longer one's rounding grows.
+constexpr double shortest_piece = 100, longest_piece = 2000;
+constexpr std::size_t most_leaps = 31;  // in a row; errors at tΩ = kπ grow with their number
+
+// Padé approximants. More than six pairs of poles lose digits, so the time is then cut in pieces.
+constexpr std::array<std::size_t, 4> pade_pairs{2, 3, 4, 6};
+constexpr double folding = 1, complex_solve = 2.5;  // nanoseconds for each coordinate
+constexpr double dearest_pade = 1e13;               // where it is named, and so has no rival
+constexpr double steps_in_search = 30;              // the work of finding an order
+constexpr double work_between_searches = 20;        // of other flows, after one that failed
+constexpr std::size_t remembered_factors = 10;      // the different lengths of time in a step
 
 }  // namespace sympex::detail::tuning

@@ -42,6 +42,9 @@ double sum_of_magnitudes(ConstView x);
 /// yᵢ = factorsᵢ·xᵢ. x may be y.
 void multiply(ConstView factors, ConstView x, View y);
 
+/// yᵢ = xᵢ/divisorsᵢ. x may be y.
+void divide(ConstView x, ConstView divisors, View y);
+
 /// y = Jx = [p; -q].
 void apply_j(ConstView x, View y);
 
