@@ -1,15 +1,15 @@
 # The programs that bench.py times. They are tuned for this machine, unlike the library.
 function(sympex_add_benchmark name)
   add_executable(bench_${name} ${name}.cpp)
-  target_compile_options(bench_${name} PRIVATE -O3 -march=native)
+  target_compile_options(bench_${name} PRIVATE -O3 -march=native -fopenmp-simd)
   target_link_libraries(bench_${name} PRIVATE ${ARGN})
   sympex_enable_warnings(bench_${name})
 endfunction()
 
 sympex_add_benchmark(odeint sympex::integrators)
+sympex_add_benchmark(implicit sympex::integrators sympex_suitesparse)
 sympex_add_benchmark(adapter sympex::integrators)
 sympex_add_benchmark(kernels sympex::krylov)
-target_compile_options(bench_kernels PRIVATE -fopenmp-simd)
 
 find_package(PkgConfig QUIET)
 if(PKG_CONFIG_FOUND)

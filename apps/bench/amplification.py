@@ -25,35 +25,46 @@ def splitting(stages: Sequence[tuple[float, float]], angles: Array, steps: int) 
     return np.asarray((turned + 1 / turned - v[0] / sine * (turned - 1 / turned)) / 2)
 
 
-def dormand_prince(angles: Array, steps: int) -> Modes:
-    coefficients = [1 / 600, 1 / 120, 1 / 24, 1 / 6, 1 / 2, 1, 1]
-    return np.asarray(np.polyval(coefficients, 1j * angles) ** steps)
+def runge_kutta(order: int, further: Sequence[float], angles: Array, steps: int) -> Modes:
+    """A step multiplies by the exponential's series up to the order, and then by further terms."""
+    coefficients = [*(1 / math.factorial(k) for k in range(order + 1)), *further]
+    return np.asarray(np.polyval(coefficients[::-1], 1j * angles) ** steps)
 
 
-def mclachlan_stages() -> list[tuple[float, float]]:
+def sb3a_stages() -> list[tuple[float, float]]:
     drifts = [0.40518861839525227722, -0.28714404081652408900]
     drifts.append(0.5 - sum(drifts))
     kicks = [-3 / 73, 17 / 59]
     return list(zip(drifts + drifts[::-1], [*kicks, 1 - 2 * sum(kicks), *kicks[::-1], 0]))
 
 
+def sb3a_m4_stages() -> list[tuple[float, float]]:
+    z = math.sqrt(7 / 8) / 3
+    return list(zip([1 / 2 - z, z - 1 / 3, 2 / 3, z - 1 / 3, 1 / 2 - z], [1, -0.5, -0.5, 1, 0]))
+
+
+FEHLBERG_TERMS = (491 / 209018880, 1333 / 5643509760, -13 / 501645312, -65 / 4514807808)
+
+
 @dataclass(frozen=True)
 class Stepper:
-    name: str
-    label: str
     order: int
     advance: Callable[[Array, int], Modes]
 
 
-STEPPERS = (
-    Stepper("velocity_verlet", "Verlet", 2, partial(splitting, [(0, 0.5), (1, 0.5)])),
-    Stepper("symplectic_rkn_sb3a_mclachlan", "sb3a", 4, partial(splitting, mclachlan_stages())),
-    Stepper("runge_kutta_dopri5", "dopri5", 5, dormand_prince),
-)
+# By their names in odeint.cpp.
+STEPPERS = {
+    "Verlet": Stepper(2, partial(splitting, [(0, 0.5), (1, 0.5)])),
+    "sb3a": Stepper(4, partial(splitting, sb3a_stages())),
+    "sb3a_m4": Stepper(4, partial(splitting, sb3a_m4_stages())),
+    "rk4": Stepper(4, partial(runge_kutta, 4, ())),
+    "dopri5": Stepper(5, partial(runge_kutta, 5, [1 / 600])),
+    "fehlberg78": Stepper(8, partial(runge_kutta, 8, FEHLBERG_TERMS)),
+}
 
 
 class Prediction:
-    """For a nonlinear model this knows only the growth of rounding errors, and so stability."""
+    """Without a model's modes this knows only the growth of rounding errors, and so stability."""
 
     def __init__(self, model: Model, end: float) -> None:
         frequencies = np.linspace(0, model.top_frequency, 501)[1:]

@@ -1,92 +1,129 @@
 #pragma once
 
-// The accelerations of the benchmark's problems, as a careful Odeint user would write them.
+// The benchmark's problems for the peers, made from the files that a model's peer_input() names.
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <functional>
 #include <utility>
-#include <vector>
 
 #include "peer.hpp"
+#include "stencils.hpp"
 #include "sympex/krylov/operator.hpp"
 
 namespace bench {
 
-/// acceleration(q, a). The arrays do not overlap.
-using Acceleration = std::function<void(const double*, double*)>;
+inline double dot(const double* x, const double* y, std::size_t count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (std::size_t i = 0; i < count; ++i) sum += x[i] * y[i];
+  return sum;
+}
 
-/// weight·(the sum of the neighbours - 2·Axes·centre) on a cube of points, with zeros around it.
-template <int Axes>
-class Laplacian {
- public:
-  Laplacian(std::size_t side, double weight) : side_(side), weight_(weight), zeros_(side) {}
-
-  void operator()(const double* q, double* a) const {
-    const std::size_t plane = side_ * side_;
-    for (std::size_t i = 0; i < (Axes > 2 ? side_ : 1); ++i) {
-      for (std::size_t j = 0; j < (Axes > 1 ? side_ : 1); ++j) {
-        const std::size_t first = i * plane + j * side_;
-        const double* row = q + first;
-        apply_row(row, j > 0 ? row - side_ : zeros_.data(),
-                  Axes > 1 && j + 1 < side_ ? row + side_ : zeros_.data(),
-                  i > 0 ? row - plane : zeros_.data(),
-                  Axes > 2 && i + 1 < side_ ? row + plane : zeros_.data(), a + first);
-      }
-    }
+/// The arrays of a call do not overlap.
+struct Forces {
+  double energy(const double* q, const double* v, std::size_t count, double time) const {
+    return dot(v, v, count) / 2 + potential(q, time);
   }
 
- private:
-  void apply_row(const double* row, const double* north, const double* south, const double* above,
-                 const double* below, double* __restrict a) const {
-    const double weight = weight_;
-    const auto at = [&](std::size_t k, double left, double right) {
-      double sum = left + right - 2 * Axes * row[k];
-      if constexpr (Axes > 1) sum += north[k] + south[k];
-      if constexpr (Axes > 2) sum += above[k] + below[k];
-      return weight * sum;
-    };
-    const std::size_t last = side_ - 1;
-    a[0] = at(0, 0, row[1]);
-    for (std::size_t k = 1; k < last; ++k) a[k] = at(k, row[k - 1], row[k + 1]);
-    a[last] = at(last, row[last - 1], 0);
-  }
-
-  std::size_t side_;
-  double weight_;
-  std::vector<double> zeros_;
+  std::function<void(const double* q, double time, double* a)> acceleration;
+  std::function<double(const double* q, double time)> potential;  ///< for runs that have looks
 };
 
-/// -Δ²q, as two five-point stencils.
-inline Acceleration plate(std::size_t side, double weight) {
-  return [inner = Laplacian<2>(side, weight), outer = Laplacian<2>(side, -weight),
-          curvature = std::vector<double>(side * side)](const double* q, double* a) mutable {
-    inner(q, curvature.data());
-    outer(curvature.data(), a);
+/// The factor of the source: a Ricker wavelet, or a record that is linear between its samples.
+inline std::function<double(double)> read_history() {
+  if (given("record")) {
+    return [samples = read_array("record"), step = read_number("record_step")](double time) {
+      const std::size_t k = std::min(static_cast<std::size_t>(time / step), samples.size() - 2);
+      return samples[k] + (time / step - static_cast<double>(k)) * (samples[k + 1] - samples[k]);
+    };
+  }
+  return [frequency = read_number("frequency"), delay = read_number("delay")](double time) {
+    const double square = std::pow(M_PI * frequency * (time - delay), 2);
+    return (1 - 2 * square) * std::exp(-square);
   };
 }
 
-inline Acceleration sine_gordon(std::size_t count, double weight) {
-  return [count, laplacian = Laplacian<1>(count, weight)](const double* q, double* a) {
-    laplacian(q, a);
-    for (std::size_t i = 0; i < count; ++i) a[i] -= std::sin(q[i]);
-  };
+/// The linear part, called as a stencil is, with a source, a cubic term, a sine or none of them.
+template <class Linear>
+Forces with_site_terms(const Linear& linear, std::size_t count) {
+  const std::function<double(const double*, double)> elastic_energy =
+      [linear, count, a = Vector(count)](const double* q, double) mutable {
+        linear(q, a.data(), nothing_more);
+        return -dot(q, a.data(), count) / 2;
+      };
+  if (given("source")) {
+    const Vector shape = read_array("source");
+    const auto history = read_history();
+    return {[=](const double* q, double time, double* a) {
+              linear(q, a, [f = shape.data(), factor = history(time)](std::size_t k, double sum) {
+                return sum + factor * f[k];
+              });
+            },
+            [=](const double* q, double time) {
+              return elastic_energy(q, time) - history(time) * dot(q, shape.data(), count);
+            }};
+  }
+  if (given("quartic")) {
+    const double quartic = read_number("quartic");
+    return {[=](const double* q, double, double* a) {
+              linear(q, a,
+                     [=](std::size_t k, double sum) { return sum - quartic * q[k] * q[k] * q[k]; });
+            },
+            [=](const double* q, double time) {
+              double sum = 0;
+              for (std::size_t k = 0; k < count; ++k) sum += q[k] * q[k] * q[k] * q[k];
+              return elastic_energy(q, time) + quartic / 4 * sum;
+            }};
+  }
+  if (given("sine_gordon")) {
+    // The sine has its own loop, since a call would keep the stencil from being vectorised.
+    const double coupling = read_number("sine_gordon");
+    return {[=](const double* q, double, double* a) {
+              linear(q, a, nothing_more);
+              for (std::size_t k = 0; k < count; ++k) a[k] -= coupling * std::sin(q[k]);
+            },
+            [=](const double* q, double time) {
+              double sum = 0;
+              for (std::size_t k = 0; k < count; ++k) sum += 1 - std::cos(q[k]);
+              return elastic_energy(q, time) + coupling * sum;
+            }};
+  }
+  return {[=](const double* q, double, double* a) { linear(q, a, nothing_more); }, elastic_energy};
+}
+
+/// -Δ²q, as two five-point stencils.
+inline Forces plate(std::size_t side, double weight) {
+  return {[inner = Laplacian<2>(side, weight), outer = Laplacian<2>(side, -weight),
+           curvature = Vector(side * side)](const double* q, double, double* a) mutable {
+            inner(q, curvature.data(), nothing_more);
+            outer(curvature.data(), a, nothing_more);
+          },
+          nullptr};
 }
 
 /// A chain between walls, whose bonds pull with r + αr².
-inline Acceleration fput_chain(std::size_t count, double alpha) {
-  return [last = count - 1, alpha](const double* q, double* __restrict a) {
-    const auto pull = [alpha](double left, double here, double right) {
-      return (left + right - 2 * here) * (1 + alpha * (right - left));
-    };
-    a[0] = pull(0, q[0], q[1]);
-    for (std::size_t i = 1; i < last; ++i) a[i] = pull(q[i - 1], q[i], q[i + 1]);
-    a[last] = pull(q[last - 1], q[last], 0);
-  };
+inline Forces fput_chain(std::size_t count, double alpha) {
+  const std::size_t last = count - 1;
+  return {[=](const double* q, double, double* __restrict a) {
+            const auto pull = [alpha](double left, double here, double right) {
+              return (left + right - 2 * here) * (1 + alpha * (right - left));
+            };
+            a[0] = pull(0, q[0], q[1]);
+            for (std::size_t i = 1; i < last; ++i) a[i] = pull(q[i - 1], q[i], q[i + 1]);
+            a[last] = pull(q[last - 1], q[last], 0);
+          },
+          [=](const double* q, double) {
+            const auto bond = [alpha](double r) { return r * r * (0.5 + alpha / 3 * r); };
+            double sum = bond(q[0]) + bond(-q[last]);
+            for (std::size_t i = 0; i < last; ++i) sum += bond(q[i + 1] - q[i]);
+            return sum;
+          }};
 }
 
-inline Acceleration sparse_product(sympex::SparseMatrix matrix) {
-  return [matrix = std::move(matrix)](const double* q, double* __restrict a) {
+inline Forces sparse_product(const sympex::SparseMatrix& matrix) {
+  const auto product = [matrix](const double* q, double* __restrict a, auto site) {
     const int* column = matrix.column_index.data();
     const double* value = matrix.values.data();
     for (std::size_t row = 0; row < matrix.rows; ++row) {
@@ -94,36 +131,41 @@ inline Acceleration sparse_product(sympex::SparseMatrix matrix) {
       for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k) {
         sum += value[k] * q[column[k]];
       }
-      a[row] = sum;
+      a[row] = site(row, sum);
     }
   };
+  return with_site_terms(product, matrix.rows);
 }
 
 /// M⁻¹·force(q). Odeint has no sparse solver, so it borrows the one that sympex uses.
-inline Acceleration with_mass(Acceleration force, const sympex::SparseMatrix& mass) {
-  return [force = std::move(force), solver = sympex::factorize_symmetric(mass), count = mass.rows](
-             const double* q, double* a) {
-    force(q, a);
-    const sympex::View right_side(a, count);
-    solver->solve({&right_side, 1}, 0);
-  };
+inline Forces with_mass(const Forces& forces, const sympex::SparseMatrix& mass) {
+  return {[force = forces.acceleration, solver = sympex::factorize_symmetric(mass),
+           count = mass.rows](const double* q, double time, double* a) {
+            force(q, time, a);
+            const sympex::View right_side(a, count);
+            solver->solve({&right_side, 1}, 0);
+          },
+          nullptr};
 }
 
-/// The acceleration that the files in the current folder describe.
-inline Acceleration read_acceleration() {
+/// The forces on `count` coordinates that the files in the current folder describe.
+inline Forces read_forces(std::size_t count) {
   if (given("force")) {
-    const Acceleration force = sparse_product(read_square_matrix("force"));
-    return given("mass") ? with_mass(force, read_square_matrix("mass")) : force;
+    const Forces forces = sparse_product(read_square_matrix("force"));
+    return given("mass") ? with_mass(forces, read_square_matrix("mass")) : forces;
   }
-  const Vector shape = read_array("shape");
-  const auto side = static_cast<std::size_t>(shape[0]);
-  if (given("alpha")) return fput_chain(side, read_array("alpha")[0]);
-  const double weight = read_array("weight")[0];
+  if (given("alpha")) return fput_chain(count, read_number("alpha"));
+  const std::size_t axes = read_array("shape").size();
+  const auto side = static_cast<std::size_t>(read_number("shape"));
+  if (given("bonds")) {
+    return axes == 1 ? with_site_terms(Divergence<1>(side, read_array("bonds")), count)
+                     : with_site_terms(Divergence<2>(side, read_array("bonds")), count);
+  }
+  const double weight = read_number("weight");
   if (given("plate")) return plate(side, weight);
-  if (given("sine_gordon")) return sine_gordon(side, weight);
-  if (shape.size() == 1) return Laplacian<1>(side, weight);
-  if (shape.size() == 2) return Laplacian<2>(side, weight);
-  return Laplacian<3>(side, weight);
+  if (axes == 1) return with_site_terms(Laplacian<1>(side, weight), count);
+  if (axes == 2) return with_site_terms(Laplacian<2>(side, weight), count);
+  return with_site_terms(Laplacian<3>(side, weight), count);
 }
 
 }  // namespace bench

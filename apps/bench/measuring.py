@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-LONGEST_RUN = 120  # seconds
+LONGEST_RUN = 300  # seconds
+TRIAL = 0.2  # seconds for a run that is timed in part
 
 
 class Failure(Exception):
@@ -21,15 +22,16 @@ class Timing:
     error: float | None  # None where only a part was run, and `seconds` is scaled from it
     accuracy: float  # the error allowed
     memory: float = math.nan  # the peak, in MiB
+    ran: str = ""  # the scheme and the flow that sympex took
 
     @property
     def accurate(self) -> bool:
         return self.error is None or self.error <= self.accuracy
 
 
-def execute(command: Sequence[object], folder: Path) -> str:
+def execute(command: Sequence[object], folder: Path, limit: float = LONGEST_RUN) -> str:
     """The standard output of a program. Raises Failure with its message if it fails."""
-    words = [str(word) for word in ("timeout", "--verbose", LONGEST_RUN, *command)]
+    words = [str(word) for word in ("timeout", "--verbose", "--kill-after=1", limit, *command)]
     done = subprocess.run(words, cwd=folder, text=True, capture_output=True)
     if done.returncode != 0:
         raise Failure(f"{' '.join(words)}: status {done.returncode}\n{done.stderr.strip()}")
@@ -52,13 +54,14 @@ def fewest_steps(run: Callable[[int], Timing], guess: int, order: int, least: in
     for _ in range(12):
         timing = run(steps)
         if timing.error is None:
-            return timing
-        factor = (timing.error / timing.accuracy) ** (1 / order) if timing.error < 1 else 2
+            return best or timing
+        # A run that blew up says nothing of the order; its step was just too long to be stable.
+        factor = (timing.error / timing.accuracy) ** (1 / order) if timing.error < 10 else 1.2
         if timing.accurate:
             best = timing
         else:
             too_few = steps
-        steps = math.ceil(1.005 * steps * min(max(factor, 0.25), 8))
+        steps = math.ceil(1.005 * steps * max(factor, 0.25))
         if best:
             if too_few + 1 >= 0.97 * best.steps or (timing.accurate and factor > 0.96):
                 break

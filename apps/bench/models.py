@@ -26,6 +26,7 @@ class Model(ABC):
 
     start: tuple[Array, Array]  # q and its rate v
     top_frequency: float
+    linear = False
 
     @abstractmethod
     def describe(self, folder: Path) -> dict[str, Keys]:
@@ -35,20 +36,27 @@ class Model(ABC):
     def peer_input(self) -> Keys:
         """The numbers, arrays and matrices from which forces.hpp makes the acceleration."""
 
+    def state(self, q: Array, p: Array) -> tuple[Array, Array]:
+        """A frame of sympex's result in the peers' variables."""
+        return q, p
+
+
+class Solved(Model):
+    """A model that knows its solution."""
+
     @abstractmethod
     def error(self, q: Array, v: Array, time: float) -> float:
         """The relative error of a state."""
-
-    def velocity(self, p: Array) -> Array:
-        return p
 
 
 def relative_distance(found: npt.NDArray[Any], exact: npt.NDArray[Any]) -> float:
     return float(np.linalg.norm(found - exact) / np.linalg.norm(exact))
 
 
-class LinearModel(Model):
+class LinearModel(Solved):
     """M q'' + K q = 0 from rest. Errors are in the energy norm, against modal superposition."""
+
+    linear = True
 
     def __init__(self, q: Array, frequencies: Array, k: Matrix, m: Matrix = None) -> None:
         self.start = (q.ravel(), np.zeros(q.size))
@@ -83,8 +91,8 @@ class LinearModel(Model):
         found = self.frequencies * self.modal(q) - 1j * self.modal(v)
         return relative_distance(found, self.amplitudes * np.exp(1j * self.frequencies * time))
 
-    def velocity(self, p: Array) -> Array:
-        return np.asarray(p / self.mass.diagonal())
+    def state(self, q: Array, p: Array) -> tuple[Array, Array]:
+        return q, np.asarray(p / self.mass.diagonal())
 
 
 def bump(axis: Array, axes: int) -> Array:
@@ -163,11 +171,11 @@ class ReleasedStructure(LinearModel):
     def modal(self, field: Array) -> Array:
         return np.asarray((self.mass @ field) @ self.modes)
 
-    def velocity(self, p: Array) -> Array:
-        return np.asarray(self.modes @ (p @ self.modes))
+    def state(self, q: Array, p: Array) -> tuple[Array, Array]:
+        return q, np.asarray(self.modes @ (p @ self.modes))
 
 
-class Breather(Model):
+class Breather(Solved):
     """u = 4 atan((k/ω) sin(ωt) sech(kx)) on [-30, 30], with k² + ω² = 1. Errors are those of q."""
 
     def __init__(self, points: int, frequency: float) -> None:
@@ -189,7 +197,7 @@ class Breather(Model):
         return relative_distance(q, 4 * np.arctan(swing * self.start[1] / 4))
 
 
-class FputChain(Model):
+class FputChain(Solved):
     """A pulse on a chain with quadratic forces. Errors are those of q, against SciPy's DOP853."""
 
     def __init__(self, count: int, alpha: float) -> None:
@@ -206,7 +214,7 @@ class FputChain(Model):
         }
 
     def peer_input(self) -> Keys:
-        return {"shape": [self.count], "alpha": self.alpha}
+        return {"alpha": self.alpha}
 
     def rates(self, _: float, state: Array) -> Array:
         stretch = np.diff(state[: self.count], prepend=0, append=0)

@@ -1,20 +1,27 @@
 """Times the whole of `sympex run`."""
 
 import json
+import resource
 import time
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 
 import h5py
 
-from cases import Case
-from measuring import Timing, execute, fastest, fewest_steps
-from models import Keys, LinearModel
+from measuring import LONGEST_RUN, Timing, execute, fastest, fewest_steps
+from models import Keys
+from task import Task
 
 # The driver limits its own threads through these. The command gets its defaults.
 DEFAULT_THREADS = ("env", "-u", "OMP_NUM_THREADS", "-u", "OPENBLAS_NUM_THREADS")
 # A direct child would count the driver's memory in its peak; a child of `time` does not.
 MEASURED = ("time", "-f", "%M", "-o", "peak")
+
+EMPTY_RUN: dict[str, Keys] = {
+    "problem": {"kind": "oscillators", "count": 1},
+    "time": {"end": 1, "step": 1},
+}
 
 
 def toml(tables: dict[str, Keys]) -> str:
@@ -24,40 +31,80 @@ def toml(tables: dict[str, Keys]) -> str:
     return "\n".join(lines).replace('": ', '" = ') + "\n"
 
 
+def processor_time() -> float:
+    """Of the programs that have ended so far."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def result_error(task: Task, path: Path) -> float:
+    with h5py.File(path) as result:
+        return task.error(*task.model.state(result["q"][-1], result["p"][-1]))
+
+
+@dataclass(frozen=True)
+class Setting:
+    steps: int  # the run's length over `time.step`
+    method: Keys = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        keys = [v if isinstance(v, str) else f"{k} {v:.3g}" for k, v in self.method.items()]
+        steps = [f"{self.steps:,} steps"] if "integrator" in self.method else []
+        return ", ".join(keys if "accuracy" in self.method else keys + steps) or "defaults"
+
+    def tables(self, task: Task) -> dict[str, Keys]:
+        """The run file's last tables, for a run that writes its first and last frame."""
+        span = {"end": task.case.end, "step": task.case.end / self.steps}
+        return {"time": span, "method": self.method, "output": {"every": self.steps}}
+
+
 class Sympex:
-    """One case, set up in a folder of its own."""
+    """One binary on one task. With `busy`, times are the processor's and not the clock's."""
 
-    def __init__(self, case: Case, program: Path, folder: Path) -> None:
-        self.case, self.program, self.folder = case, program, folder
-        self.linear = isinstance(case.model, LinearModel)
-        folder.mkdir()
-        self.tables = case.model.describe(folder)
+    def __init__(self, task: Task, program: Path, busy: bool) -> None:
+        self.task, self.case, self.program, self.busy = task, task.case, program, busy
+        self.clock = processor_time if busy else time.perf_counter
+        self.tables = task.model.describe(task.folder)
 
-    def run(self, steps: int, threads: int = 1, **method: object) -> Timing:
-        """One run that writes its first and last frame."""
-        case, model = self.case, self.case.model
-        (self.folder / "run.toml").write_text(toml(self.tables | {
-            "time": {"end": case.end, "step": case.end / steps},
-            "method": method if self.linear else {"integrator": "symplectic4"},
-            "output": {"every": steps},
-        }))
-        command = [self.program, "run", "run.toml", "--threads", threads]
-        start = time.perf_counter()
-        execute([*DEFAULT_THREADS, *MEASURED, *command], self.folder)
-        seconds = time.perf_counter() - start
+    def run(self, setting: Setting, threads: int = 1, limit: float = LONGEST_RUN) -> Timing:
+        """The time of a case with looks is less that of an empty run."""
+        start_up = self._start_up if self.case.looks else 0
+        seconds = self._execute(self.tables | setting.tables(self.task), threads, limit) - start_up
+        path = self.task.folder / "run.h5"
+        with h5py.File(path) as result:
+            ran = ", ".join(filter(None, map(result.attrs.get, ("integrator", "flow"))))
+        memory = int((self.task.folder / "peak").read_text()) / 1024
+        error = result_error(self.task, path)
+        seconds = max(seconds, 1e-4)  # which a short run's noise could make negative
+        return Timing(str(setting), setting.steps, seconds, error, self.case.accuracy, memory, ran)
 
-        with h5py.File(self.folder / "run.h5") as result:
-            error = model.error(result["q"][-1], model.velocity(result["p"][-1]), case.end)
-        for output in self.folder.glob("run.*"):
-            output.unlink()
-        setting = "defaults" if self.linear else f"symplectic4, {steps:,} steps"
-        memory = int((self.folder / "peak").read_text()) / 1024
-        return Timing(setting, steps, seconds, error, case.accuracy, memory)
+    def patience(self, seconds: float) -> float:
+        """How long to wait by the clock for a run that should take so many seconds."""
+        return (seconds + 0.5) * (5 if self.busy else 1)
 
-    def best(self, steps: int, **method: object) -> Timing:
-        return fastest(lambda: self.run(steps, 1, **method))[0]
+    def best(self, setting: Setting) -> Timing:
+        return fastest(partial(self.run, setting), rounds=9)[0]
 
     @cached_property
-    def standard(self) -> Timing:
-        """One thread, the default settings and the longest step that is accurate."""
-        return self.best(1 if self.linear else fewest_steps(self.run, self.case.steps, 4).steps)
+    def standard(self) -> Setting:
+        """The accuracy alone; without looks, the defaults and the longest accurate step."""
+        if self.case.looks:
+            return Setting(self.case.looks, {"accuracy": self.case.accuracy})
+        if self.task.model.linear:
+            return Setting(1)
+        scheme = {"integrator": "symplectic4"}
+        found = fewest_steps(lambda steps: self.run(Setting(steps, scheme)), self.case.steps, 4)
+        return Setting(found.steps, scheme)
+
+    @cached_property
+    def _start_up(self) -> float:
+        return min(self._execute(EMPTY_RUN, 1, LONGEST_RUN) for _ in range(5))
+
+    def _execute(self, tables: dict[str, Keys], threads: int, limit: float) -> float:
+        for earlier in self.task.folder.glob("run.*"):
+            earlier.unlink()
+        (self.task.folder / "run.toml").write_text(toml(tables))
+        command = [self.program, "run", "run.toml", "--threads", threads]
+        start = self.clock()
+        execute([*DEFAULT_THREADS, *MEASURED, *command], self.task.folder, limit)
+        return self.clock() - start

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from amplification import STEPPERS, Prediction
 from measuring import Timing
-from ours import Sympex
+from ours import Setting, Sympex
 
 PLOTTED = ("string", "graded", "plate", "membrane")
 TOLERANCES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-10)
@@ -21,12 +21,12 @@ def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]
     figure = Figure(figsize=(9, 3.1 * rows + 0.5), dpi=90, layout="constrained")
     for index, (sympex, peers) in enumerate(comparisons, 1):
         axes = figure.add_subplot(rows, columns, index)
-        curve = [sympex.best(1, tolerance=tolerance) for tolerance in TOLERANCES]
+        curve = [sympex.best(Setting(1, {"tolerance": value})) for value in TOLERANCES]
         axes.loglog([t.error for t in curve], [t.seconds for t in curve], "ko-", label="sympex")
 
-        prediction = Prediction(sympex.case.model, sympex.case.end)
-        for stepper in STEPPERS:
-            timing = peers[stepper.label]
+        prediction = Prediction(sympex.task.model, sympex.case.end)
+        for name in "Verlet", "sb3a", "dopri5":
+            stepper, timing = STEPPERS[name], peers[name]
             fewest = prediction.fewest_steps(stepper, ERRORS[0])
             counts = fewest * np.geomspace(1, 1000, 60)
             errors = np.array([prediction.error(stepper, round(count)) for count in counts])
@@ -36,7 +36,7 @@ def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]
             counts, errors = counts[:kept], errors[:kept]
             # A stepper that is accurate as soon as it is stable is no cheaper for a larger error.
             times = np.append(fewest, counts) * timing.seconds / timing.steps
-            axes.loglog([ERRORS[0], *errors], times, label=f"Odeint {stepper.label}")
+            axes.loglog([ERRORS[0], *errors], times, label=f"Odeint {name}")
         for name, marker in ("SciPy", "C3s"), ("SLEPc", "C4D"):
             if name in peers:
                 axes.loglog(1e-6, peers[name].seconds, marker, label=f"{name}, to 1e-6 or better")

@@ -1,19 +1,26 @@
 """The benchmark's tables."""
 
-from collections.abc import Iterator
+import math
+import statistics
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import product
 from pathlib import Path
 
-from amplification import STEPPERS
-from cases import CASES
+from cases import CASES, LARGE, ORDINARY, STRUCTURES
+from exponentials import measure_exponentials
 from measuring import Failure, Timing, execute, fastest
-from ours import Sympex
-from peers import measure_peers
+from ours import Setting, Sympex
+from peers import best_of, measure_implicit, measure_odeint
+from plots import PLOTTED, work_precision
 from tables import error, figure, memory, row, seconds, setting, table
+from task import Task
+from tuning import best_found
 
-PEERS = (*(stepper.label for stepper in STEPPERS), "SLEPc", "SciPy")
+THREADED = ("inclusion", "shot", "string", "long_string", "plate", "membrane", "breather", "cube")
+FEW_AND_MANY_STEPS = {"pulse": (100, 10**4), "cubic": (100, 10**4), "short_chain": (10**5, 10**6)}
 
 
 def checked(timing: Timing) -> Timing:
@@ -23,13 +30,21 @@ def checked(timing: Timing) -> Timing:
 
 
 class Benchmark:
-    """Measures the named cases in a scratch folder. `failures` lists the runs that went wrong."""
+    """Measures in a scratch folder. `failures` lists the runs that went wrong."""
 
-    def __init__(self, names: list[str], programs: Path, folder: Path) -> None:
-        self.programs, self.folder = programs, folder
-        self.cases = {n: Sympex(CASES[n], programs / "sympex", folder / n) for n in names}
-        self.peers: dict[str, dict[str, Timing]] = {}
+    def __init__(self, options: Namespace, folder: Path) -> None:
+        self.options, self.folder = options, folder
+        self.prepared: dict[str, Sympex] = {}
         self.failures: list[str] = []
+
+    def prepare(self, name: str) -> Sympex:
+        if name not in self.prepared:
+            task = Task(CASES[name], self.options.programs, self.folder / name, self.options.cache)
+            self.prepared[name] = Sympex(task, self.options.sympex, self.options.busy)
+        return self.prepared[name]
+
+    def chosen(self, names: Iterable[str]) -> Iterator[Sympex]:
+        return (self.prepare(name) for name in names if name in self.options.cases)
 
     @contextmanager
     def attempt(self, title: str) -> Iterator[None]:
@@ -39,55 +54,118 @@ class Benchmark:
             row(title, "failed")
             self.failures.append(f"{title}: {failure}")
 
-    def comparison(self) -> None:
-        table("Time to a relative error of 1e-6", "case", "sympex", *PEERS, "best peer / sympex")
-        for name, sympex in self.cases.items():
+    def _both_ways(self, sympex: Sympex) -> tuple[Timing | None, Timing]:
+        """With the accuracy alone, unless that fails; and the quickest accurate run."""
+        tuned = checked(best_found(sympex, self.options.search))
+        try:
+            plain = sympex.best(sympex.standard)
+        except Failure as failure:
+            self.failures.append(f"{sympex.case.title}: {failure}")
+            return None, tuned
+        return plain, plain if plain.accurate and plain.seconds < tuned.seconds else tuned
+
+    def ordinary(self) -> None:
+        table("Ordinary runs", "run, and its size", "accuracy", "best Odeint", "`accuracy`",
+              "best setting", "`accuracy` / Odeint", "best / Odeint")
+        ratios, details = [], []
+        for sympex in self.chosen(ORDINARY):
             with self.attempt(sympex.case.title):
-                ours = checked(sympex.standard)
-                peers = self.peers[name] = measure_peers(sympex.case, self.programs, sympex.folder)
-                ratio = min(t.seconds for t in peers.values() if t.accurate) / ours.seconds
-                times = [seconds(peers[peer]) if peer in peers else "not run" for peer in PEERS]
-                row(sympex.case.title, seconds(ours), *times, f"**{figure(ratio)}**")
-        table("Settings and errors", "case", "end", "peak memory of sympex", "sympex", *PEERS)
-        for name, peers in self.peers.items():
-            case, ours = CASES[name], self.cases[name].standard
-            row(case.title, case.end, memory(ours), *map(setting, [ours, *map(peers.get, PEERS)]))
+                peer = best_of(measure_odeint(sympex.task, not self.options.reuse))
+                plain, tuned = self._both_ways(sympex)
+                ratios.append([t.seconds / peer.seconds if t else math.nan for t in (plain, tuned)])
+                row(sympex.case.title, f"{peer.accuracy:.0e}", *map(seconds, (peer, plain, tuned)),
+                    figure(ratios[-1][0]), f"**{figure(ratios[-1][1])}**")
+                details.append((sympex.case.title, *map(setting, (peer, plain, tuned))))
+        if len(ratios) > 1:
+            first, second = (figure(statistics.geometric_mean(column)) for column in zip(*ratios))
+            row("geometric mean", "", "", "", "", first, f"**{second}**")
+        table("Their settings and errors", "run", "best Odeint", "`accuracy`", "best setting")
+        for cells in details:
+            row(*cells)
+
+    def implicit(self) -> None:
+        table("Implicit peers on the ordinary runs", "run", "Newmark", "steps", "Gauss", "steps")
+        for sympex in self.chosen(ORDINARY):
+            with self.attempt(sympex.case.title):
+                peers = measure_implicit(sympex.task, not self.options.reuse).values()
+                row(sympex.case.title, *(c for t in peers for c in (seconds(t), f"{t.steps:,}")))
+
+    def structure(self) -> None:
+        table("A structure under a record", "structure", "Newmark", "Gauss", "`accuracy`",
+              "best setting", "better peer / best")
+        for sympex in self.chosen(STRUCTURES):
+            with self.attempt(sympex.case.title):
+                peers = measure_implicit(sympex.task, not self.options.reuse)
+                plain, tuned = self._both_ways(sympex)
+                cells = [f"{seconds(t)}: {setting(t)}" for t in (*peers.values(), plain, tuned)]
+                lead = best_of(peers).seconds / tuned.seconds
+                row(sympex.case.title, *cells, f"**{figure(lead)}**")
+
+    def large(self) -> None:
+        table("One long run to 1e-6", "case", "end", "sympex", "its setting", "its memory",
+              "best Odeint", "its setting", "SLEPc", "SciPy", "best peer / sympex")
+        plotted = []
+        for sympex in self.chosen(LARGE):
+            task, again = sympex.task, not self.options.reuse
+            with self.attempt(sympex.case.title):
+                ours = checked(sympex.best(sympex.standard))
+                steppers = measure_odeint(task, again)
+                others = task.cached("exponentials", partial(measure_exponentials, task), again)
+                odeint = best_of(steppers)
+                best = min(t.seconds for t in (odeint, *others.values()) if t.accurate)
+                row(sympex.case.title, sympex.case.end, seconds(ours), setting(ours), memory(ours),
+                    seconds(odeint), setting(odeint), seconds(others.get("SLEPc")),
+                    seconds(others.get("SciPy")), f"**{figure(best / ours.seconds)}**")
+                if task.folder.name in PLOTTED:
+                    plotted.append((sympex, steppers | others))
+        if self.options.plot and plotted:
+            work_precision(self.options.plot / "work-precision.png", plotted)
 
     def heks(self) -> None:
-        if "string" not in self.cases:
-            return
-        table("HEKS on the string of 10⁵ points", "method", "steps", "time", "error", "peak memory")
-        for krylov, steps in product(("heks", "auto"), (1, 10, 500)):
-            title = f'`krylov = "{krylov}"`'
-            with self.attempt(title):
-                timing = checked(self.cases["string"].best(steps, krylov=krylov))
-                row(title, f"{steps:,}", seconds(timing), error(timing), memory(timing))
+        table("HEKS on the string of 10⁵ points", "steps", "time", "error", "peak memory")
+        for sympex in self.chosen(["string"]):
+            for steps in 1, 10, 500:
+                with self.attempt(f"{steps} steps of HEKS"):
+                    timing = checked(sympex.best(Setting(steps, {"krylov": "heks"})))
+                    row(steps, seconds(timing), error(timing), memory(timing))
 
     def threads(self) -> None:
-        table("Threads", "case", "one thread", "two threads", "speed-up")
-        for sympex in self.cases.values():
-            title = sympex.case.title
-            with self.attempt(title):
-                runs = (partial(sympex.run, sympex.standard.steps, count) for count in (1, 2))
-                one, two = map(checked, fastest(*runs, rounds=15, seconds=7))
-                row(title, seconds(one), seconds(two), f"{one.seconds / two.seconds:.2f}")
+        table("A second thread", "case", "speed-up")
+        for sympex in self.chosen(THREADED):
+            with self.attempt(sympex.case.title):
+                runs = (partial(sympex.run, sympex.standard, count) for count in (1, 2))
+                one, two = fastest(*runs, rounds=15, seconds=5)
+                row(sympex.case.title, f"{one.seconds / two.seconds:.2f}")
 
-    def scaling(self) -> None:
-        if not {"string", "long_string"} <= self.cases.keys():
-            return
-        table("Growth with size", "", "10⁵", "10⁶", "growth")
-        with self.attempt("string"):
-            runs = (partial(self.cases[name].run, 1) for name in ("string", "long_string"))
-            small, large = fastest(*runs, seconds=6)
-            row("time", seconds(small), seconds(large), figure(large.seconds / small.seconds))
-            row("peak memory", memory(small), memory(large), figure(large.memory / small.memory))
+    def memory(self) -> None:
+        table("Peak memory against steps", "run", "steps", "memory", "steps", "memory")
+        for name, counts in FEW_AND_MANY_STEPS.items():
+            for sympex in self.chosen([name]):
+                with self.attempt(sympex.case.title):
+                    runs = [sympex.run(Setting(steps)) for steps in counts]
+                    row(sympex.case.title, *(c for t in runs for c in (f"{t.steps:,}", memory(t))))
 
     def kernels(self) -> None:
         table("Kernels", "kernel", "GB/s", "plain loop", "its GB/s", "share")
         with self.attempt("kernels"):
-            print(execute([self.programs / "bench_kernels"], self.folder), end="")
+            print(execute([self.options.programs / "bench_kernels"], self.folder), end="")
 
     def adapter(self) -> None:
         table("Two degrees of freedom", "stepper", "time a step", "change of energy")
         with self.attempt("adapter"):
-            print(execute([self.programs / "bench_adapter"], self.folder), end="")
+            print(execute([self.options.programs / "bench_adapter"], self.folder), end="")
+
+    def against(self) -> None:
+        table("Against another binary", "case", "this one", "the other", "this / other")
+        for sympex in self.chosen(LARGE):
+            other = Sympex(sympex.task, self.options.against, self.options.busy)
+            pairs = {sympex.case.title: (sympex.standard, other.standard)}
+            if sympex.task.folder.name == "string":
+                for basis, steps in product(("heks", "auto"), (1, 10, 500)):
+                    named = Setting(steps, {"krylov": basis})
+                    pairs[f"the same, {basis}, {steps} steps"] = (named, named)
+            for title, (mine, theirs) in pairs.items():
+                with self.attempt(title):
+                    runs = partial(sympex.run, mine), partial(other.run, theirs)
+                    new, old = map(checked, fastest(*runs, rounds=9, seconds=5))
+                    row(title, seconds(new), seconds(old), figure(new.seconds / old.seconds))

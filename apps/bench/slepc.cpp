@@ -1,4 +1,4 @@
-// Times SLEPc's MFN on x ← exp(step·H)x, from the state in the file "start".
+// Times SLEPc's MFN on x ← exp(step·H)x, from the state in the file "balanced_start".
 
 #include <slepcmfn.h>
 
@@ -15,7 +15,7 @@ static_assert(std::is_same_v<PetscInt, int> && std::is_same_v<PetscScalar, doubl
 void run(const Arguments& arguments) {
   const Schedule schedule(arguments);
   sympex::SparseMatrix hamiltonian = read_square_matrix("hamiltonian");
-  Vector state = read_array("start");
+  Vector state = read_array("balanced_start");
   const auto size = static_cast<PetscInt>(state.size());
 
   if (SlepcInitializeNoArguments() != 0) throw std::runtime_error("SLEPc does not start");
@@ -39,10 +39,11 @@ void run(const Arguments& arguments) {
   FNSetType(function, FNEXP);
   FNSetScale(function, schedule.step, 1);
 
-  schedule.run([&] {
+  const auto advance = [&](double) {
     MFNSolve(solver, x, y);
     VecCopy(y, x);
-  });
+  };
+  schedule.run(advance, [](double) { return 0.0; });  // its cases have no looks
   write_array("end", state);
 
   MFNDestroy(&solver);

@@ -22,7 +22,9 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
 
-def seconds(timing: Timing) -> str:
+def seconds(timing: Timing | None) -> str:
+    if timing is None:
+        return "none"
     mark = "†" if timing.error is None else "" if timing.accurate else " (inaccurate)"
     return f"{figure(timing.seconds)} s{mark}"
 
@@ -32,7 +34,10 @@ def error(timing: Timing) -> str:
 
 
 def setting(timing: Timing | None) -> str:
-    return "" if timing is None else f"{timing.setting} ({error(timing)})".removesuffix(" ()")
+    if timing is None:
+        return ""
+    outcome = ", ".join(filter(None, [timing.ran, error(timing)]))
+    return f"{timing.setting} ({outcome})" if outcome else timing.setting
 
 
 def memory(timing: Timing) -> str:
