@@ -6,6 +6,8 @@ function(sympex_add_benchmark name)
   sympex_enable_warnings(bench_${name})
 endfunction()
 
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+find_package(SuiteSparse REQUIRED)
 sympex_add_benchmark(odeint sympex::integrators)
 sympex_add_benchmark(implicit sympex::integrators sympex_suitesparse)
 sympex_add_benchmark(adapter sympex::integrators)
