@@ -2,6 +2,7 @@
 #include <array>
 
 #include "ksp_solver.hpp"
+#include "sympex/krylov/detail/growth_bound.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/petsc/operator.hpp"
 
@@ -98,7 +99,7 @@ class Mass {
   std::optional<KspSolver> solver_;
 };
 
-class DistributedSecondOrderOperator : public SecondOrderOperator {
+class DistributedSecondOrderOperator : public SecondOrderOperator, public detail::GrowthBound {
  public:
   DistributedSecondOrderOperator(Mat stiffness, Mat mass, std::vector<double> row_sums,
                                  const std::string& options_prefix)
@@ -205,7 +206,6 @@ class DistributedSecondOrderOperator : public SecondOrderOperator {
   SolverRole role_;
   SolveCostEstimate solve_cost_;
   double spectral_bound_ = Operator::spectral_bound();
-  double growth_bound_ = Operator::growth_bound();
 };
 
 }  // namespace

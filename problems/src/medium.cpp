@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "sympex/io/detail/limits.hpp"
+#include "sympex/krylov/detail/growth_bound.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
@@ -166,6 +167,14 @@ LatticeStiffness Medium::stiffness(const Coefficients& onsite) const {
   axes.reserve(grid_.dimensions());
   for (std::size_t a = 0; a < grid_.dimensions(); ++a) axes.push_back(lattice_along(a));
   return assemble_stiffness(axes, onsite, grid_.rows());
+}
+
+std::shared_ptr<const SecondOrderOperator> Medium::hamiltonian(const Backend& backend,
+                                                               double mass) const {
+  LatticeStiffness k = stiffness({mass * mass});
+  auto result = backend.make_operator(std::move(k.matrix), {}, std::move(k.row_sums));
+  GrowthBound::rule_out_growth(*result);
+  return result;
 }
 
 std::vector<double> Medium::squares_on_side(std::size_t a, std::size_t side) const {

@@ -16,6 +16,9 @@ class Medium {
   /// This process's rows of -∇·(c²∇) + onsite.
   LatticeStiffness stiffness(const Coefficients& onsite) const;
 
+  /// The operator of u_tt = ∇·(c²∇u) - m²u. All processes call this together.
+  std::shared_ptr<const SecondOrderOperator> hamiltonian(const Backend& backend, double mass) const;
+
   /// The force at this process's points when u = 1 on a Dirichlet side, or ∂u/∂n = 1 on a Neumann
   /// one. The key `side` of the load names it.
   std::vector<double> side_source(const Section& load) const;

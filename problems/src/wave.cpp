@@ -67,9 +67,7 @@ Problem build(const ProblemInput& input) {
 
   Problem problem;
   problem.initial_state = read_initial_state(input.initial, grid.sites(), {});
-  LatticeStiffness stiffness = Medium(grid, keys).stiffness({mass * mass});
-  mechanics.hamiltonian =
-      input.backend.make_operator(std::move(stiffness.matrix), {}, std::move(stiffness.row_sums));
+  mechanics.hamiltonian = Medium(grid, keys).hamiltonian(input.backend, mass);
   problem.system = make_system(std::move(mechanics));
   problem.coordinates = grid.sites().count;
   problem.rows = grid.rows();

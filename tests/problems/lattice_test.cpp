@@ -89,6 +89,12 @@ TEST(GridStiffness, IsSymmetricAndSemidefiniteForAnySpeedOrderAndBoundary) {
   }
 }
 
+TEST(GridStiffness, IsKnownNotToGrowAtAnyOrder) {
+  const Section keys = keys_of({"[problem]\npoints = 30\norder = 8", 30});
+  const Grid grid(keys, Backend());
+  EXPECT_EQ(Medium(grid, keys).hamiltonian(Backend(), 0)->growth_bound(), 0);
+}
+
 TEST(GridStiffness, AProcessMakesTheSameRowsAsTheWhole) {
   for (const Case& one : rough_grids()) {
     const SparseMatrix whole = stiffness_of(one, {0, one.size}).matrix;

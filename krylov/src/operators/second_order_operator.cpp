@@ -8,6 +8,7 @@
 #include "operators/checks.hpp"
 #include "operators/factorizations.hpp"
 #include "operators/stored_stiffness.hpp"
+#include "sympex/krylov/detail/growth_bound.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
@@ -85,7 +86,9 @@ class Mass {
   SolverPtr solver_;
 };
 
-class SparseSecondOrderOperator : public SecondOrderOperator, public detail::StoredStiffness {
+class SparseSecondOrderOperator : public SecondOrderOperator,
+                                  public detail::StoredStiffness,
+                                  public detail::GrowthBound {
  public:
   SparseSecondOrderOperator(SparseMatrix stiffness, SparseMatrix mass, std::vector<double> row_sums)
       : stiffness_(std::move(stiffness), std::move(row_sums)),
@@ -196,7 +199,6 @@ class SparseSecondOrderOperator : public SecondOrderOperator, public detail::Sto
   Mass mass_;
   bool is_chain_;
   double spectral_bound_ = Operator::spectral_bound();
-  double growth_bound_ = Operator::growth_bound();
   mutable std::once_flag analyzed_;
   mutable std::optional<detail::CholeskyAnalysis> analysis_;
 };
