@@ -77,7 +77,7 @@ Recorder::Recorder(const Problem& problem, const RunFile& file, const RunSetting
 
 double Recorder::bytes_from(double time) const {
   constexpr std::size_t standard_series = 12;
-  constexpr std::size_t resume_values = 27;
+  constexpr std::size_t resume_values = 40;
   const double steps = std::abs((grid_.end - time) / grid_.step);
   // How well frames compress is not known in advance, so only the first is then counted.
   const bool is_compressed = output_.compression > 0 && !output_.file.empty();
@@ -104,11 +104,13 @@ std::optional<StepRecord> Recorder::restore(View x) {
 }
 
 void Recorder::write(const StepRecord& record, ConstView x) {
+  is_recorded_ = false;
   time_ = record.time;
   integrator_ = record.integrator;
   // The written form may cost a solve, so it is left stale where the writer does not look at it.
   const bool is_read = record.last || record.step % output_.every == 0 || !output_.probes.empty();
   writer_->write(record, is_read || !problem_.to_written ? written_form(x) : ConstView(written_));
+  is_recorded_ = true;
 }
 
 void Recorder::describe(const RunReport& report) {
@@ -126,12 +128,12 @@ void Recorder::describe_failure(const std::string& cause) {
 
 void Recorder::close(RunStatus status, ConstView x) {
   if (!time_) return;
-  if (problem_.closing_attributes)
+  if (problem_.closing_attributes && is_recorded_)
     numbers_ = problem_.closing_attributes(problem_.initial_state, x, *time_);
   for (const auto& [name, value] : numbers_) writer_->set_number(name, value);
   if (integrator_ != Integrator::automatic)
     writer_->set_text("integrator", std::string(name_of(integrator_)));
-  writer_->close(status, written_form(x));
+  writer_->close(status, is_recorded_ ? written_form(x) : ConstView());
 }
 
 void Recorder::probe_motion(double t, View at_probes) {

@@ -53,6 +53,7 @@ class Recorder {
   ConstView state_;
   Integrator integrator_ = Integrator::automatic;
   std::optional<double> time_;
+  bool is_recorded_ = true;  // False if the state at time_ met an exception on its way.
   std::unique_ptr<ResultSink> writer_;
 };
 

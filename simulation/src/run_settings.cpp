@@ -5,6 +5,7 @@
 
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
+#include "sympex/simulation/detail/shared.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -49,33 +50,6 @@ void read_step_control(const Section& method, RunOptions& options) {
   });
 }
 
-KrylovOptions read_krylov(const Section& method, const Log& log) {
-  KrylovOptions krylov;
-  // Validating after each key puts the blame on the right line.
-  const auto take = [&](const char* key, auto& member, auto value) {
-    member = value;
-    method.blame(key, [&] { krylov.validate(); });
-  };
-  std::vector<std::string> names;
-  for (const auto basis : all_krylov_methods()) names.emplace_back(name_of(basis));
-  take("krylov", krylov.method, parse_krylov_method(method.choice("krylov", names, "auto")));
-
-  const double default_tolerance = krylov.tolerance;
-  take("tolerance", krylov.tolerance, method.number("tolerance", default_tolerance));
-  take("dimension", krylov.dimension, method.count("dimension", krylov.dimension));
-  take("max_dimension", krylov.max_dimension, method.count("max_dimension", krylov.max_dimension));
-  take("max_memory", krylov.max_memory, method.count("max_memory", krylov.max_memory));
-  take("substeps", krylov.substeps, method.flag("substeps", krylov.substeps));
-  take("reorthogonalize", krylov.reorthogonalize,
-       method.flag("reorthogonalize", krylov.reorthogonalize));
-  take("shift", krylov.shift, method.number("shift", krylov.shift));
-  if (krylov.dimension > 0 && krylov.tolerance != default_tolerance) {
-    log(LogLevel::warning, "method.dimension fixes the basis, so method.tolerance is not enforced");
-  }
-  krylov.log = log;
-  return krylov;
-}
-
 OutputSettings read_output(const Section& output, const std::filesystem::path& run_file) {
   OutputSettings settings;
   settings.file = output.text("file", run_file.stem().string() + ".h5");
@@ -113,6 +87,33 @@ void read_monitor(const Section& monitor, RunOptions& options) {
 }
 
 }  // namespace
+
+KrylovOptions read_krylov(const Section& method, const Log& log) {
+  KrylovOptions krylov;
+  // Validating after each key puts the blame on the right line.
+  const auto take = [&](const char* key, auto& member, auto value) {
+    member = value;
+    method.blame(key, [&] { krylov.validate(); });
+  };
+  std::vector<std::string> names;
+  for (const auto basis : all_krylov_methods()) names.emplace_back(name_of(basis));
+  take("krylov", krylov.method, parse_krylov_method(method.choice("krylov", names, "auto")));
+
+  const double default_tolerance = krylov.tolerance;
+  take("tolerance", krylov.tolerance, method.number("tolerance", default_tolerance));
+  take("dimension", krylov.dimension, method.count("dimension", krylov.dimension));
+  take("max_dimension", krylov.max_dimension, method.count("max_dimension", krylov.max_dimension));
+  take("max_memory", krylov.max_memory, method.count("max_memory", krylov.max_memory));
+  take("substeps", krylov.substeps, method.flag("substeps", krylov.substeps));
+  take("reorthogonalize", krylov.reorthogonalize,
+       method.flag("reorthogonalize", krylov.reorthogonalize));
+  take("shift", krylov.shift, method.number("shift", krylov.shift));
+  if (krylov.dimension > 0 && krylov.tolerance != default_tolerance) {
+    log(LogLevel::warning, "method.dimension fixes the basis, so method.tolerance is not enforced");
+  }
+  krylov.log = log;
+  return krylov;
+}
 
 RunSettings read_settings(const RunFile& file, const Log& log) {
   RunSettings settings;

@@ -7,6 +7,7 @@
 #include "resume.hpp"
 #include "sympex/io/xdmf.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/interruption.hpp"
 #include "sympex/simulation/detail/shared.hpp"
 #include "sympex/simulation/thread_scope.hpp"
 
@@ -104,10 +105,13 @@ class Simulation::Engine {
           [&] { report.run = sympex::run(*problem_.system, x, run, {observer}); });
     } catch (const NumericalError& error) {
       recorder.describe_failure(error.what());
-      salvage(recorder, x);
+      salvage(recorder, RunStatus::failed, x);
+      throw;
+    } catch (const Interrupted&) {
+      salvage(recorder, RunStatus::interrupted, x);
       throw;
     } catch (...) {
-      if (has_records) salvage(recorder, x);
+      if (has_records) salvage(recorder, RunStatus::failed, x);
       throw;
     }
     recorder.describe(report.run);
@@ -143,9 +147,9 @@ class Simulation::Engine {
   }
 
   // The run's own error is the one to end with, so further ones are only logged.
-  void salvage(Recorder& recorder, ConstView x) const {
+  void salvage(Recorder& recorder, RunStatus status, ConstView x) const {
     try {
-      finish(recorder, RunStatus::failed, x);
+      finish(recorder, status, x);
     } catch (const Error& error) {
       options_.log(LogLevel::warning, error.what());
     }

@@ -71,6 +71,8 @@ void use_fail_stop_driver(hid_t access, const std::filesystem::path& path) {
   // HDF5_USE_FILE_LOCKING overrides any property, and the lock would collide with PathClaim's.
   driver.lock = nullptr;
   driver.unlock = nullptr;
+  // HDF5 would share what it has cached of a file among all who open it in this process, h5py too.
+  driver.cmp = nullptr;
   // Registered once, or again if the program has shut HDF5 down since.
   static hid_t registered = H5I_INVALID_HID;
   if (H5Iis_valid(registered) <= 0) registered = check(H5FDregister(&driver));

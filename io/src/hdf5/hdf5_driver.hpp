@@ -7,7 +7,8 @@
 
 // HDF5 does not recover from a failed write: it cannot close the file, and crashes when the program
 // exits. This driver is its POSIX driver, except that it keeps such a failure to itself and drops
-// all later writes. The file then stays as a kill would have left it. Needs a Scope.
+// all later writes. The file then stays as a kill would have left it. It takes no locks, and
+// each file that it opens stands alone. Needs a Scope.
 namespace sympex::hdf5 {
 
 /// Selects the driver in these access properties, to open the existing file at `path` with.

@@ -50,19 +50,8 @@ bool exceeds_size_limit(std::uint64_t length) {
   return getrlimit(RLIMIT_FSIZE, &limit) == 0 && length > limit.rlim_cur;
 }
 
-Handle access_properties() {
-  Handle access(H5Pcreate(H5P_FILE_ACCESS));
-  check(H5Pset_fapl_sec2(access));
-#if H5_VERSION_GE(1, 10, 7) && (H5_VERS_MINOR != 12 || H5_VERS_RELEASE > 0)
-  // PathClaim keeps writers apart. HDF5's lock would only let a reader and a starting run fail
-  // each other.
-  check(H5Pset_file_locking(access, false, true));
-#endif
-  return access;
-}
-
 Handle writing_properties() {
-  Handle access = access_properties();
+  Handle access(H5Pcreate(H5P_FILE_ACCESS));
   check(H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_LATEST));
   check(H5Pset_alignment(access, 1, alignment));
 
@@ -102,7 +91,8 @@ Handle open_for_reading(const std::filesystem::path& path) {
   }
   if (H5Fis_hdf5(path.c_str()) <= 0) throw InputError(name + " is not an HDF5 file");
   try {
-    const Handle access = access_properties();
+    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    use_fail_stop_driver(access, path);
     // A wrong checksum may be a write in progress, so HDF5 tries again after pauses that double
     // from a nanosecond. Its default of 100 tries would hang on a damaged file.
     check(H5Pset_metadata_read_attempts(access, 29));

@@ -57,11 +57,19 @@ class MemoryWriter : public ResultSink {
   std::size_t frames_written() const override { return result_.time.size(); }
 
   void close(RunStatus status, ConstView last_state) override {
-    if (last_.step != result_.last.step) add_frame(last_state);
+    if (last_.step != result_.last.step && !last_state.empty()) add_frame(last_state);
+    drop_records_after_last_frame();
     result_.status = status;
   }
 
  private:
+  void drop_records_after_last_frame() {
+    const std::size_t records = result_.time.empty() ? 0 : result_.last.step + 1;
+    for (auto& series : result_.monitor) series.second.resize(records);
+    for (auto* table : {&result_.probe_q, &result_.probe_p, &result_.probe_v, &result_.probe_a})
+      table->resize(std::min(table->size(), records * result_.layout.probes.size()));
+  }
+
   void add_frame(ConstView x) {
     std::vector<double> control(result_.layout.control_size);
     if (!control.empty()) options_.control(x, last_.time, control);

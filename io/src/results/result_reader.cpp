@@ -211,7 +211,9 @@ class ResultReader::Engine {
     if (open_by_frame(schema::p) != layout.size) throw Failure("/q and /p differ in width");
     if (hdf5::exists(file, schema::control)) layout.control_size = open_by_frame(schema::control);
     layout.has_time_error = hdf5::exists(file, schema::step_control);
-    if (layout.has_time_error) open_by_frame(schema::step_control);
+    if (layout.has_time_error &&
+        open_by_frame(schema::step_control) != schema::StepControl().size())
+      throw Failure(message(schema::step_control, " has the wrong number of columns"));
   }
 
   void open_monitor(hid_t file) {

@@ -76,6 +76,12 @@ void ResultStore::add_row(hdf5::GrowingTable& table, ConstView row) {
   if (table.row_bytes() < direct_row_bytes) {
     table.add(row);
     waiting_bytes_ += table.row_bytes();
+    // A buffer that stays small is reused, and a growing one faults in new pages.
+    const bool is_full = table.waiting_rows() * table.row_bytes() >= direct_row_bytes;
+    if (!is_full || &table == &by_frame_[time_table]) return;
+    const hdf5::Scope scope;
+    file_.reserve(table.room_for(table.waiting_rows()));
+    table.drain();
   } else {
     const hdf5::Scope scope;
     file_.reserve(table.room_for(1));

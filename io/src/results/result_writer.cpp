@@ -196,7 +196,7 @@ class ResultWriter::Engine {
 
   bool is_flush_due() {
     if (store_->waiting_bytes() >= buffer_bytes_) {
-      buffer_bytes_ = std::min(2 * buffer_bytes_, largest_buffer_bytes);
+      buffer_bytes_ = std::min(4 * buffer_bytes_, largest_buffer_bytes);
       return true;
     }
     return std::chrono::duration<double>(Clock::now() - last_flush_).count() >=

@@ -6,6 +6,7 @@
 #include "flows/chebyshev_map.hpp"
 #include "flows/fixed_flow.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -69,6 +70,7 @@ class ChebyshevFlow : public Flow {
     if (interval != 0) {
       const double pieces = chebyshev_pieces(task_of(request_, request_.t / interval, interval));
       for (auto left = static_cast<std::size_t>(pieces); left > 0; --left) {
+        allow_interruption();
         if (!take_piece(interval / pieces)) return false;
       }
     }

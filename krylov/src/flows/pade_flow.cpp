@@ -5,6 +5,7 @@
 #include "control/choice/tuning.hpp"
 #include "flows/fixed_flow.hpp"
 #include "flows/pade_map.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -59,6 +60,7 @@ class PadeFlow : public Flow {
     const double interval = intervals_.to(s);
     const double pieces = pieces_in(interval);
     for (auto left = static_cast<std::size_t>(pieces); left > 0; --left) {
+      allow_interruption();
       map_->step(fit_->pairs, interval / pieces);
     }
     map_->store(y);

@@ -10,6 +10,7 @@
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/noise.hpp"
 #include "sympex/krylov/detail/operator_parts.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex {
 
@@ -28,7 +29,10 @@ SolverPtr Operator::factorize(double /*shift*/) const {
   return nullptr;
 }
 
-void Operator::sum(View /*values*/) const {}
+// Every iteration comes by here, and no other rank is left waiting.
+void Operator::sum(View /*values*/) const {
+  allow_interruption();
+}
 
 std::vector<double> Operator::balance() const {
   return std::vector<double>(size(), 1.0);

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "sympex/io/run_file.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
 #include "sympex/krylov/options.hpp"
@@ -22,6 +23,9 @@ inline std::string counted(std::size_t count, std::string_view noun, std::string
 inline std::string rounded(double value, int digits) {
   return message(std::setprecision(digits), value);
 }
+
+/// The keys of [method] that concern the flow.
+KrylovOptions read_krylov(const Section& method, const Log& log);
 
 /// The flow that was used last. An explicit scheme uses "none".
 inline std::string flow_name(const KrylovReport& report) {
