@@ -18,6 +18,24 @@ COLOUR_AT = """((across, up) => {
   return [...canvas.getContext('2d').getImageData(x, y, 1, 1).data];
 })"""
 
+# The labels of axes that are cut off, leave their card or touch another.
+SPOILT_LABELS = """[...document.querySelectorAll('figure')].flatMap((card) => {
+  const labels = [...card.querySelectorAll(
+      '.dygraph-axis-label, .dygraph-xlabel, .dygraph-ylabel, .colour-bar span')];
+  const boxes = labels.map((label) => {
+    const text = document.createRange();
+    text.selectNodeContents(label);
+    return text.getBoundingClientRect();
+  });
+  const touch = (a, b) => a !== b && a.left < b.right && b.left < a.right &&
+      a.top + 2 < b.bottom && b.top + 2 < a.bottom;
+  return labels.filter((label, i) => {
+    const holder = label.matches('.dygraph-axis-label-y') ? label : card;
+    const {left, right} = holder.getBoundingClientRect();
+    return boxes[i].left < left || boxes[i].right > right || boxes.some((b) => touch(boxes[i], b));
+  }).map((label) => label.textContent);
+})"""
+
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
@@ -48,16 +66,17 @@ def view(sympex, browser, tmp_path):
 
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
-def test_example(sympex, view, example):
+def test_example(sympex, view, browser, example):
     # The first steps show every plot; the examples' own tests run them to the end.
     start = re.search(r"^start = (\S+)", example.read_text(), re.M)
     sympex("run", example, "-o", "run.h5", "--set", f"time.end={start[1] if start else 0} + 0.2")
     text = view("run.h5")
-    for title in ("Solution", "Energy and its parts", "Energy drift", "Krylov dimension", "[time]"):
+    for title in ("Solution", "Energy and its parts", "Energy drift", "Error in time", "[time]"):
         assert title in text
     assert "not finite" not in text
+    assert browser.evaluate(SPOILT_LABELS) == []
     assert ("Control" in text) == (example.stem == "lqr")
-    assert ("Invariants" in text) == (example.stem == "soliton")
+    assert ("Invariants" in text) == ("schroedinger" in example.read_text())
 
 
 @pytest.mark.parametrize("shape", [(1,), (20,), (1, 1), (5, 1), (4, 3, 2)], ids=str)
@@ -79,6 +98,42 @@ def test_odd_runs(view, tmp_path, shape, values, notice):
     assert notice in view("run.h5")
 
 
+@pytest.mark.parametrize("axes", [1, 2])
+def test_long_labels_are_whole(view, browser, tmp_path, axes):
+    points = -512345.25 + np.arange(5) / 1000
+    q = -1.2345e-7 + 1e-11 * np.random.default_rng(0).normal(size=(3,) + (5,) * axes)
+    write_result(tmp_path / "run.h5", -1e5 + np.arange(3) / 2000, q, axes=[points] * axes)
+    view("run.h5")
+    assert browser.evaluate(SPOILT_LABELS) == []
+
+
+@pytest.mark.parametrize("scheme", ["verlet", "euler", "exact"])
+def test_page_says_what_the_summary_says(sympex, view, tmp_path, scheme):
+    (tmp_path / "run.toml").write_text(
+        f'[problem]\nkind = "oscillators"\ncount = 3\nbeta = {int(scheme != "exact")}\n'
+        "[initial]\nq = [1, 0, 0]\n[time]\nend = 20\nstep = 0.01\n"
+        f'[method]\nintegrator = "{scheme}"\n'
+    )
+    summary = sympex("run", "run.toml").stdout
+    text = view("run.h5").replace("−", "-")
+    flow = re.search(r"^(?:Flow|Krylov basis)  +(\w+)", summary, re.M)[1]
+    assert f"Flow\n{flow}\n" in text
+    drift, trend = re.search(r"Energy drift +at most (\S+); (.*)", summary).groups()
+    shown = re.search(r"Energy drift\nat most (\S+)\n(.*)", text)
+    assert (float(shown[1]), shown[2]) == (float(drift), trend)
+    if scheme != "exact":
+        error = re.search(r"Error in time +(\S+)", summary)[1]
+        assert float(re.search(r"Error in time\n(\S+)", text)[1]) == float(error)
+
+
+def test_a_faint_last_frame_gets_all_the_colours(view, browser, tmp_path):
+    write_result(tmp_path / "run.h5", [0, 1], np.multiply.outer([1, 1e-3], [[-1, -1], [1, 1]]),
+                 axes=[[0, 1], [0, 1]])
+    view("run.h5")
+    red, _, blue, _ = browser.evaluate(f"{COLOUR_AT}(0.9, 0.5)")
+    assert red - blue > 80
+
+
 def test_run_without_energy(view, tmp_path):
     parts = ("", "_drift", "_kinetic", "_elastic", "_remainder")
     write_result(tmp_path / "run.h5", [0, 1], [[1], [2]],
@@ -98,8 +153,8 @@ def test_comparison_names_the_differences_and_keeps_text_as_text(view, browser, 
             sympex_version=markup, **{markup: 1.0},
         )
     text = view(f"{markup}.h5", "fine.h5")
-    assert "File\tStatus\tproblem.kind\ttime.step\tSteps\tLargest drift" in text
-    assert f"fine.h5\tcomplete\t{markup}0.25\t0.25\t1\t0.25\t" in text
+    assert "File\tStatus\tproblem.kind\ttime.step\tSteps\tEnergy drift" in text
+    assert f"fine.h5\tcomplete\t{markup}0.25\t0.25\t1\tat most 0.25\t" in text
     assert browser.evaluate("document.images.length") == 0
 
 

@@ -19,6 +19,7 @@ constexpr std::size_t page_pixels = 2'200'000;
 // The page needs these with their formulas worked out.
 constexpr std::pair<const char*, const char*> numeric_keys[] = {{"time", "end"},
                                                                 {"time", "step"},
+                                                                {"method", "accuracy"},
                                                                 {"method", "tolerance"},
                                                                 {"method", "dimension"},
                                                                 {"monitor", "max_drift"}};
@@ -61,6 +62,7 @@ Json describe_run(const std::filesystem::path& path, std::size_t runs) {
           {"status", was_killed ? "killed" : name_of(result.status())},
           {"version", result.sympex_version()},
           {"integrator", layout.integrator},
+          {"texts", layout.texts},
           {"config", abridged(layout.config)},
           {"settings", settings},
           {"numbers", layout.numbers},

@@ -29,12 +29,38 @@ function axisRange([low, high], margin = 0) {
 function linearTicks(low, high, pixels, spacing, wholeNumbers = false) {
   const options = {pixelsPerLabel: spacing, axisLabelFormatter: String};
   const slack = 1e-9 * (high - low);
-  const values = Dygraph.numericLinearTicks(low, high, pixels, (name) => options[name])
-                     .map((tick) => tick.v)
-                     .filter((v) => v >= low - slack && v <= high + slack)
+  const all =
+      Dygraph.numericLinearTicks(low, high, pixels, (name) => options[name]).map((tick) => tick.v);
+  const values = all.filter((v) => v >= low - slack && v <= high + slack)
                      .filter((v) => !wholeNumbers || Math.abs(v - Math.round(v)) < 1e-6);
-  const labels = formatTicks(values);
+  const labels = formatTicks(values, Math.max(Math.abs(all[1] - all[0]), wholeNumbers ? 1 : 0));
   return values.map((v, i) => ({v, label: labels[i]}));
+}
+
+/** Pixels enough for the longest of some labels, in the widest of the page's fonts. */
+const widthOf = (labels) => 7.5 * Math.max(0, ...labels.map((label) => label.length));
+
+/** For a level axis: labels that touch neither each other nor the edge of the card. */
+function levelTicks(low, high, pixels) {
+  const [usualSpacing, gap, roomBeyondEnd] = [52, 12, 30];
+  const ticksAt = (spacing) => linearTicks(low, high, pixels, spacing);
+  const needed = widthOf(ticksAt(usualSpacing).map((tick) => tick.label)) + gap;
+  const fits = ({v, label}) =>
+      widthOf([label]) / 2 <= roomBeyondEnd + pixels * (high - v) / (high - low);
+  return ticksAt(Math.max(usualSpacing, needed)).filter(fits);
+}
+
+/** Widens the margin of the upright axis when its labels, which zooming lengthens, need it. */
+function fitUprightLabels(element, graph) {
+  const labels = [...element.querySelectorAll('.dygraph-axis-label-y')];
+  const margin = graph.getOption('ylabel') ? 18 : 4;
+  const axisLabelWidth = Math.ceil(widthOf(labels.map((label) => label.textContent)) + margin);
+  if (axisLabelWidth <= graph.getOptionForAxis('axisLabelWidth', 'y')) return;
+  // Dygraphs clears only the new area, and would leave the old axis standing.
+  for (const canvas of element.querySelectorAll('canvas')) {
+    canvas.getContext('2d').clearRect(0, 0, canvas.width, canvas.height);
+  }
+  graph.updateOptions({axes: {y: {axisLabelWidth}}});
 }
 
 /** For an axis that holds log10 of the values. */
@@ -44,7 +70,7 @@ function decadeTicks(low, high, pixels) {
 }
 
 /** The options that all plots share. */
-function plotOptions(xLabel, {yTicks, yLabelWidth = 56, grid = true} = {}) {
+function plotOptions(xLabel, {yTicks, grid = true} = {}) {
   const axis =
       {axisLineColor: '#9aa3b0', gridLineColor: '#e3e7ec', gridLineWidth: 1, drawGrid: grid};
   return {
@@ -54,11 +80,11 @@ function plotOptions(xLabel, {yTicks, yLabelWidth = 56, grid = true} = {}) {
     xRangePad: 0.5,  // Without it, dygraphs drops the tick at the right end.
     axisLabelFontSize: 12,
     axes: {
-      x: {...axis, ticker: (a, b, pixels) => linearTicks(a, b, pixels, 52), axisLabelWidth: 38},
+      x: {...axis, ticker: levelTicks, axisLabelWidth: 38},
       y: {
         ...axis,
         ticker: yTicks ?? ((a, b, pixels) => linearTicks(a, b, pixels, 26)),
-        axisLabelWidth: yLabelWidth
+        axisLabelWidth: 56
       },
     },
   };
@@ -91,8 +117,12 @@ class Plots {
     const graph = new Dygraph(element, rows, {
       ...options,
       interactionModel: {...Dygraph.defaultInteractionModel, dblclick: zoomOut},
-      zoomCallback: (from, to) => share([from, to]),
+      zoomCallback: (from, to) => {
+        share([from, to]);
+        fitUprightLabels(element, graph);
+      },
     });
+    fitUprightLabels(element, graph);
     this.all.push(graph);
     if (isTimed) this.timed.push(graph);
     return graph;
@@ -186,14 +216,13 @@ function drawChart(figure, plots, lines, options = {}) {
 
   const yTicks =
       logarithmic ? decadeTicks : (a, b, pixels) => linearTicks(a, b, pixels, 26, counts);
-  const longestLabel = Math.max(...yTicks(...range, 400).map((tick) => tick.label.length));
   const describe = (value, i) => Number.isFinite(value) ?
       `   ${lines[i].label}: ${formatNumber(logarithmic ? 10 ** value : value, digits)}` :
       '';
   const graph =
       plots.create(
           plot, rows, {
-            ...plotOptions(xLabel, {yTicks, yLabelWidth: Math.max(56, 7 * longestLabel + 4)}),
+            ...plotOptions(xLabel, {yTicks}),
             labels: ['x', ...lines.map((_, i) => `line ${i}`)],
             colors: colours,
             strokeWidth: lines.some(isDense) ? 1 : 1.5,

@@ -12,7 +12,7 @@ function differingKeys(settings) {
 function addComparisonTable(parent, runs) {
   const settings = runs.map(settingsOf);
   const keys = differingKeys(settings);
-  const facts = ['Steps', 'Largest drift', 'Largest basis', 'Krylov error'];
+  const facts = ['Steps', 'Energy drift', 'Flow', 'Error in time'];
   const table = add(add(parent, 'div', 'card wide scrolls'), 'table');
   const head = add(table, 'tr');
   for (const name of ['File', 'Status', ...keys, ...facts]) add(head, 'th', '', name);

@@ -1,6 +1,7 @@
 // Colour pictures, drawn beneath the axes of an empty dygraph. page.hpp describes their data.
 
 const TOP_LEVEL = 254;
+const [TALLEST_BAR, BAR_SPACING] = [420, 30];  // In pixels; the second between its labels.
 const NOT_FINITE_COLOUR = [150, 150, 150];
 
 // Viridis (CC0), for values of one sign; and blue through white to red, for those of both.
@@ -22,13 +23,13 @@ function gradient(stops) {
 }
 
 /** The colours for some images. Where both signs matter, white is zero. */
-function colourScale(images) {
+function colourScale(images, isSigned = false) {
   let [low, high] = extent(images.flatMap((image) => [image.low, image.high])).map(drawable);
   if (low > high) [low, high] = [0, 0];
   const size = Math.max(Math.abs(low), Math.abs(high));
-  const hasBothSigns = Math.min(-low, high) >= 0.05 * size;
+  const hasBothSigns = isSigned || Math.min(-low, high) >= 0.05 * size;
   [low, high] = axisRange(hasBothSigns ? [-size, size] : [low, high]);
-  return {low, high, colours: gradient(hasBothSigns ? DIVERGING : SEQUENTIAL)};
+  return {low, high, hasBothSigns, colours: gradient(hasBothSigns ? DIVERGING : SEQUENTIAL)};
 }
 
 function decodeImage({low, high, levels}) {
@@ -57,8 +58,8 @@ function locate(centres, position) {
 }
 
 class PictureView {
-  /** Draws into a figure the fields of `picture`, as show() picks them. */
-  constructor(figure, plots, picture) {
+  /** Draws into a figure the fields of `picture`, as show() picks them and `scales`. */
+  constructor(figure, plots, picture, scales) {
     this.across = picture.across;
     this.up = picture.up;
     // Neighbouring coordinates need not be neighbours in space, so they are not blended.
@@ -66,6 +67,8 @@ class PictureView {
     const frame = add(figure, 'div', 'picture');
     const plot = add(add(frame, 'div'), 'div', 'plot');
     this.bar = add(frame, 'div', 'colour-bar');
+    const labels = scales.flatMap(({low, high}) => linearTicks(low, high, TALLEST_BAR, BAR_SPACING));
+    this.bar.style.width = `${Math.max(64, 18 + widthOf(labels.map((tick) => tick.label)))}px`;
     const readout = add(figure, 'p', 'readout');
 
     const xRange = extent(this.across.centres);
@@ -157,7 +160,7 @@ class PictureView {
     const bytes =
         Uint8ClampedArray.from([...colours].reverse().flatMap((colour) => [...colour, 255]));
     canvas.getContext('2d').putImageData(new ImageData(bytes, 1), 0, 0);
-    for (const {v, label} of linearTicks(low, high, area.h, 30)) {
+    for (const {v, label} of linearTicks(low, high, area.h, BAR_SPACING)) {
       add(this.bar, 'span', '', label).style.bottom = `${100 * (v - low) / (high - low)}%`;
     }
   }
@@ -174,7 +177,8 @@ function fillPlayer(player, times, show) {
   slider.setAttribute('aria-label', 'Frame');
   const time = add(player, 'output');
   const label = add(player, 'label');
-  const rescales = Object.assign(add(label, 'input'), {type: 'checkbox'});
+  // A pulse that spreads is faint on the scale of its start.
+  const rescales = Object.assign(add(label, 'input'), {type: 'checkbox', checked: true});
   label.append(' colours by frame');
 
   const update = () => {

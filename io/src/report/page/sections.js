@@ -1,7 +1,7 @@
 // The sections that show one run. Each adds all its cards before it draws in any, because a card's
 // width depends on those that follow it.
 
-const DRIFT_NOTE = '(E − E₀ − work done by forcing) / scale';
+const DRIFT_NOTE = '(E − E₀ − work done by forcing + energy dissipated) / scale';
 
 function addSection(parent, title) {
   const section = add(parent, 'section');
@@ -41,7 +41,8 @@ function coordinateCharts(run, group, note, count) {
 
 function drawSpaceTime(figure, plots, picture, name) {
   const [image] = picture.fields[name];
-  new PictureView(figure, plots, picture).show(name, image, colourScale([image]));
+  const scale = colourScale([image]);
+  new PictureView(figure, plots, picture, [scale]).show(name, image, scale);
 }
 
 function drawProfiles(figure, plots, run, name) {
@@ -81,12 +82,14 @@ function addFilm(parent, plots, run) {
   cards.classList.toggle('three', names.length === 3);
   const figures = names.map((name) => addFigure(cards, name, note));
   const player = add(cards, 'div', 'card wide row player');
-  const views = figures.map((figure) => new PictureView(figure, plots, run.picture));
-  const scales = names.map((name) => colourScale(fields[name]));
-  fillPlayer(player, times, (frame, rescales) => names.forEach((name, i) => {
-    const image = fields[name][frame];
-    views[i].show(name, image, rescales ? colourScale([image]) : scales[i]);
-  }));
+  const films = names.map((name, i) => {
+    const whole = colourScale(fields[name]);
+    const byFrame = fields[name].map((image) => colourScale([image], whole.hasBothSigns));
+    const view = new PictureView(figures[i], plots, run.picture, [whole, ...byFrame]);
+    return (frame, rescales) =>
+               view.show(name, fields[name][frame], rescales ? byFrame[frame] : whole);
+  });
+  fillPlayer(player, times, (frame, rescales) => films.forEach((show) => show(frame, rescales)));
 }
 
 function addCoordinateSolution(parent, plots, run) {
@@ -118,12 +121,14 @@ function energyCharts(run) {
   const parts = ['kinetic', 'elastic', 'remainder']
                     .map((label) => ({y: [], ...monitorOf(run, `energy_${label}`), label}))
                     .filter(({y}) => y.some((value) => value !== 0));
+  const dissipated = monitorOf(run, 'dissipated');
+  const lost = dissipated ? [{...dissipated, label: 'dissipated'}] : [];
   return [
     {
       title: 'Energy and its parts',
       note: 'The remainder U is the nonlinear and forced part',
       fromZero: true,
-      lines: [...parts, {...total, label: 'total', colour: INK}]
+      lines: [...parts, ...lost, {...total, label: 'total', colour: INK}]
     },
     {
       title: 'Energy drift',
@@ -150,30 +155,38 @@ function invariantCharts(run) {
                     }));
 }
 
-function krylovCharts(run) {
-  // The first record is the initial state, which took no basis.
+function errorCharts(run) {
+  // The first record is the initial state, which took no step.
   const steps = (name, label) => {
     const {x, y} = monitorOf(run, name) ?? {x: [], y: []};
     return [{label, x: x.slice(1), y: y.slice(1)}];
   };
   const isEnforced = !limitOf(run, 'method.dimension');
   return [
+    monitorOf(run, 'time_error') && {
+      title: 'Error in time',
+      note: 'Estimated and relative: the error of the scheme itself',
+      logarithmic: true,
+      digits: 3,
+      limit: limitOf(run, 'method.accuracy'),
+      lines: steps('time_error', 'estimate')
+    },
     {
+      title: flowErrorName(run),
+      note: 'Estimated and relative, over all steps so far; without the error of the scheme',
+      logarithmic: true,
+      digits: 3,
+      limit: isEnforced ? limitOf(run, 'method.tolerance') : undefined,
+      lines: steps('error_estimate', 'estimate')
+    },
+    usesBases(run) && {
       title: 'Krylov dimension',
       note: 'The largest basis of each step',
       counts: true,
       fromZero: true,
       lines: steps('krylov_dimension', 'columns')
     },
-    {
-      title: 'Estimated Krylov error',
-      note: 'Relative, over all steps so far; without the error of the scheme',
-      logarithmic: true,
-      digits: 3,
-      limit: isEnforced ? limitOf(run, 'method.tolerance') : undefined,
-      lines: steps('error_estimate', 'estimate')
-    },
-  ];
+  ].filter(Boolean);
 }
 
 function addSettings(parent, run) {
@@ -189,7 +202,7 @@ function addRun(parent, plots, run) {
     addCharts(parent, plots, 'Probes', coordinateCharts(run, 'probe', 'At each step', run.probes));
     addCharts(parent, plots, 'Energy', energyCharts(run));
     addCharts(parent, plots, 'Invariants', invariantCharts(run));
-    addCharts(parent, plots, 'Krylov spaces', krylovCharts(run));
+    addCharts(parent, plots, 'Errors', errorCharts(run));
   }
   addSettings(parent, run);
 }

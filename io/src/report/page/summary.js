@@ -49,7 +49,7 @@ function describeProblem(run) {
     run.grid.length > 1 ? `${run.grid.join(' × ')} points` :
                           counted(run.size, run.grid.length === 1 ? 'point' : 'coordinate'),
     run.integrator || chosen('method.integrator'),
-    chosen('method.krylov'),
+    run.texts.flow || chosen('method.krylov'),
     step && `step ${formatNumber(Math.abs(step))}`,
     end < start && 'backwards in time',
     `sympex ${run.version}`,
@@ -57,13 +57,30 @@ function describeProblem(run) {
       .join('  ·  ');
 }
 
-/** The largest drift in each half of the steps, which tells a bounded error from a growing one. */
-function describeHalves({x, y}) {
-  if (x.length < 5) return '';
+/** Whether the drift grows, by the rule and in the words of the command's summary. */
+function describeTrend({x, y}, steps) {
   const isEarly = (i) => 2 * Math.abs(x[i] - x[0]) <= Math.abs(x.at(-1) - x[0]);
   const [early, late] =
       [true, false].map((half) => largest(y.filter((_, i) => isEarly(i) === half)));
-  return `by halves: ${formatNumber(early, 2)}, then ${formatNumber(late, 2)}`;
+  if (steps === 0 || Number.isNaN(early + late)) return '';
+  if (Math.max(early, late) <= 1e-11 + 1e-15 * steps) return 'bounded, at the level of rounding';
+  return steps >= 8 && late > 1.7 * early ? 'growing' : 'bounded';
+}
+
+/** False for a flow such as a Chebyshev series. */
+const usesBases = (run) => !run.texts.flow || /heks|lanczos|arnoldi/.test(run.texts.flow);
+
+const flowErrorName = (run) => usesBases(run) ? 'Krylov error' : 'Flow error';
+
+/** The estimate for the last state that has one; nothing for an older file. */
+function timeErrorFacts(run) {
+  const name = 'Error in time';
+  if (run.integrator === 'exact') {
+    return [{name, value: 'none', detail: 'the flow is exact'}];
+  }
+  const estimate = monitorOf(run, 'time_error')?.y.findLast((value) => value !== null);
+  if (estimate === undefined) return [];
+  return [{name, value: formatNumber(estimate, 2), detail: 'estimated, relative'}];
 }
 
 /** The headline figures, as {name, value, detail}. */
@@ -72,6 +89,7 @@ function factsOf(run) {
   const [start, end] = timeSpan(run);
   const planned = run.settings['time.end'];
   const fallsShort = run.status !== 'complete' && Number.isFinite(planned);
+  const innerStep = monitorOf(run, 'inner_step')?.y.at(-1);
   const facts = [
     {
       name: 'Time',
@@ -81,7 +99,10 @@ function factsOf(run) {
     {
       name: 'Steps',
       value: (run.records - 1).toLocaleString('en-US'),
-      detail: counted(run.frames, 'frame')
+      detail: counted(run.frames, 'frame') +
+          (innerStep > 0 && run.settings['method.accuracy'] ?
+               `; inner step ${formatNumber(innerStep, 4)}` :
+               '')
     },
   ];
   const addFact = (series, name, value, detail) => {
@@ -92,13 +113,21 @@ function factsOf(run) {
   addFact(
       'energy', 'Initial energy', (y) => formatNumber(y[0], 7),
       ({y}) => `${formatNumber(y.at(-1), 7)} at last`);
-  addFact('energy_drift', 'Largest drift', (y) => formatNumber(largest(y), 2), describeHalves);
   addFact(
-      'krylov_dimension', 'Largest basis', (y) => counted(largest(y), 'column'),
-      () => counted(fallbacks, 'fallback'));
+      'energy_drift', 'Energy drift',
+      (y) => (Number.isNaN(largest(y)) ? '' : 'at most ') + formatNumber(largest(y), 2),
+      (curve) => describeTrend(curve, run.records - 1));
   addFact(
-      'error_estimate', 'Krylov error', (y) => formatNumber(y.at(-1), 2),
+      'dissipated', 'Dissipated', (y) => formatNumber(y.at(-1), 7),
+      () => 'which the drift allows for');
+  const columns = (y) => usesBases(run) ? `up to ${counted(largest(y), 'column')}, ` : '';
+  addFact(
+      'krylov_dimension', 'Flow', () => run.texts.flow || 'Krylov',
+      ({y}) => columns(y) + counted(fallbacks, 'fallback'));
+  addFact(
+      'error_estimate', flowErrorName(run), (y) => formatNumber(y.at(-1), 2),
       () => 'estimated, relative');
+  facts.push(...timeErrorFacts(run));
   for (const [name, value] of Object.entries(run.numbers)) {
     const isPending = value === null && run.status !== 'complete';
     facts.push({name, value: isPending ? 'not known' : formatNumber(value, 9), detail: ''});
@@ -107,7 +136,7 @@ function factsOf(run) {
 }
 
 function noticesOf(run) {
-  const notices = [NOTICES[run.status]];
+  const notices = [NOTICES[run.status], run.texts.verdict && `Verdict: ${run.texts.verdict}`];
   if (run.records === 0) notices.push('The file holds no state yet.');
   const overTime = run.curves.filter((curve) => curve.group !== 'profile');
   const [first, last] = extent(overTime.map(({x, y}) => x[y.indexOf(null)]));

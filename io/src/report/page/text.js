@@ -32,10 +32,9 @@ function formatNumber(value, digits = 6) {
   return typeset(isPlain ? String(rounded) : rounded.toExponential());
 }
 
-/** Labels evenly spaced ticks in one notation, with the digits that tell them apart. */
-function formatTicks(values) {
+/** Labels ticks that are `step` apart in one notation, with the digits that tell them apart. */
+function formatTicks(values, step) {
   const largest = Math.max(...values.map(Math.abs));
-  const step = values.length > 1 ? Math.abs(values[1] - values[0]) : largest;
   if (!(step > 0)) return values.map((value) => formatNumber(value));
   const lastPlace = Math.floor(Math.log10(step) + 0.01);
   const firstPlace = Math.floor(Math.log10(largest));
