@@ -12,7 +12,7 @@ namespace sympex::command {
 namespace {
 
 OperatorPtr read_operator(const std::string& source) {
-  const SparseMatrix matrix = read_matrix(source);
+  const SparseMatrix matrix = read_matrix_as(source, {0, 0, MatrixNeeds::square});
   try {
     return make_operator(matrix);
   } catch (const InputError& error) {

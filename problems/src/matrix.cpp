@@ -27,7 +27,7 @@ step = 0.1
 )toml";
 
 Problem build(const ProblemInput& input) {
-  const SparseMatrix matrix = input.problem.matrix("hamiltonian");
+  const SparseMatrix matrix = input.problem.matrix("hamiltonian", {0, 0, MatrixNeeds::square});
   if (matrix.rows != matrix.columns || matrix.rows % 2 != 0 || matrix.rows == 0) {
     input.problem.fail("hamiltonian", message("the matrix is ", matrix.rows, " × ", matrix.columns,
                                               ", but must be square and of even size"));

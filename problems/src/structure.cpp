@@ -77,8 +77,8 @@ std::shared_ptr<const System> make_system(const Model& model, OperatorPtr hamilt
   return std::make_shared<LoadedStructure>(std::move(hamiltonian), std::move(load), model.factor);
 }
 
-SparseMatrix read_symmetric(const Section& keys, std::string_view key) {
-  const SparseMatrix matrix = keys.matrix(key);
+SparseMatrix read_symmetric(const Section& keys, std::string_view key, std::size_t size = 0) {
+  const SparseMatrix matrix = keys.matrix(key, {size, size, MatrixNeeds::symmetric, key == "mass"});
   const std::string name = keys.is_text(key) ? keys.text(key) : "the matrix";
   if (matrix.rows != matrix.columns || matrix.rows == 0) {
     keys.fail(key, message(name, " is ", matrix.rows, " × ", matrix.columns,
@@ -89,7 +89,7 @@ SparseMatrix read_symmetric(const Section& keys, std::string_view key) {
 
 SparseMatrix read_mass(const Section& keys, std::size_t size) {
   if (!keys.has("mass")) return {};
-  SparseMatrix mass = read_symmetric(keys, "mass");
+  SparseMatrix mass = read_symmetric(keys, "mass", size);
   if (mass.rows != size) {
     keys.fail("mass", message("the matrix is ", mass.rows, " × ", mass.rows,
                               ", but the stiffness is ", size, " × ", size));

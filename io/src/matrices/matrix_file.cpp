@@ -104,12 +104,12 @@ std::vector<double> read_field(const fs::path& path, const Shape& points,
                                const std::string& format) {
   const std::size_t count =
       std::accumulate(points.begin(), points.end(), std::size_t{1}, std::multiplies());
-  MatrixSource source(path, {count, 1, MatrixNeeds::any, false, format});
+  MatrixSource source(path, {points.empty() ? 0 : count, 1, MatrixNeeds::any, false, format});
   source.for_vector = true;
   const MatrixEntries matrix = read_entries(source);
   const Shape found = shape_of(matrix);
   const Shape grid = without_ones(points);
-  if (found == grid || found == without_ones({count})) return values_of(matrix, source);
+  if (points.empty() || found == grid || found == without_ones({count})) return values_of(matrix, source);
   if (found.size() < 2) {
     throw InputError(message(path.string(), " has ", matrix.rows * matrix.columns, " values, but ",
                              count, " are needed"));

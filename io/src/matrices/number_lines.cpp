@@ -85,7 +85,8 @@ MatrixEntries settle(const MatrixSource& source, const EntryLines& lines) {
         static_cast<double>(std::count_if(places.begin(), places.end(), is_on_diagonal));
     const bool is_symmetric = lines.at(0, 1) == lines.at(1, 0) &&
                               lines.at(0, 2) == lines.at(2, 0) && lines.at(1, 2) == lines.at(2, 1);
-    return is_symmetric || diagonal < size ? lines.as_table() : lines.as_triplets();
+    if (diagonal < size) return lines.as_table();
+    if (!is_symmetric) return lines.as_triplets();
   }
   source.fail(
       "the lines can be read in two ways. If each is the row, column and value of an entry, say "
@@ -104,6 +105,14 @@ MatrixEntries read_three_columns(MatrixSource& source, Table& table) {
       lines.flaw().empty()
           ? "If each line is the row, column and value of an entry, say format = \"triplets\"."
           : "Nor is each line the row, column and value of an entry: " + lines.flaw());
+}
+
+/// For a vector. Three columns are an array if they have as many values as are needed.
+MatrixEntries read_sparse_column(MatrixSource& source, Table& table) {
+  const EntryLines lines(source, table);
+  const bool is_array = 3 * lines.count() == source.needs.rows;
+  const bool is_column = lines.count() > 1 && may_be_triplets(lines, source.needs);
+  return is_column && !is_array ? lines.as_triplets() : lines.as_table();
 }
 
 }  // namespace
@@ -134,8 +143,8 @@ MatrixEntries read_abaqus(MatrixSource& source) {
   }
   source.fail(
       "the banner is missing, and the lines are not entries as Abaqus writes them. Add a first "
-      "line "
-      "such as '%%MatrixMarket matrix array real general', or say format = \"table\" for a plain "
+      "line such as '%%MatrixMarket matrix array real general', or say format = \"table\" for a "
+      "plain "
       "table.");
 }
 
@@ -164,8 +173,10 @@ MatrixEntries read_by_shape(MatrixSource& source) {
     return read_numbered_values(source, table);
   }
   const bool is_known = needs.rows > 0 || needs.columns > 0 || needs.form != MatrixNeeds::any;
-  if (table.columns() == 3 && is_known && !source.for_vector)
-    return read_three_columns(source, table);
+  if (table.columns() == 3 && is_known) {
+    return source.for_vector ? read_sparse_column(source, table)
+                             : read_three_columns(source, table);
+  }
   if (table.columns() != 5 || needs.form == MatrixNeeds::any) return read_rows(source, table);
   const EntryLines lines(source, table);
   return lines.count() > 5 && lines.flaw().empty() ? lines.as_nodes() : lines.as_table();

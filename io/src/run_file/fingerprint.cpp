@@ -51,10 +51,12 @@ std::string checksum_of_file(const std::filesystem::path& path) {
 // The rest of an HDF5 file may be huge, and may change without harm.
 std::string checksum_of_dataset(const std::filesystem::path& source) {
   try {
-    return Checksum().add(read_vector(source)).text();
+    const SparseMatrix matrix = read_matrix(source);
+    if (matrix.rows > 1 && matrix.columns > 1) return Checksum().add(matrix).text();
   } catch (const InputError&) {
-    return Checksum().add(read_matrix(source)).text();
+    // An array of three dimensions is no matrix. Any other failure comes again below.
   }
+  return Checksum().add(read_field(source, {})).text();
 }
 
 }  // namespace

@@ -39,7 +39,7 @@ SparseMatrix shaped_as(SparseMatrix matrix, const MatrixNeeds& needs);
 
 /// The values on a grid with these numbers of points, the last axis running fastest; off a grid
 /// `points` is their count alone. The file holds a vector, an array of the grid's shape, or lines
-/// of index and value. Throws InputError as read_matrix() does, and for another shape.
+/// of index and value. Throws InputError, also for another shape unless `points` is empty.
 std::vector<double> read_field(const std::filesystem::path& source,
                                const std::vector<std::size_t>& points,
                                const std::string& format = {});
