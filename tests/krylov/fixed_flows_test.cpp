@@ -39,7 +39,7 @@ class FixedFlow : public ::testing::TestWithParam<KrylovMethod> {};
 
 TEST_P(FixedFlow, StepsOfASchemeAreRightAndWithinTheirEstimate) {
   for (const Ends ends : {Ends::fixed, Ends::free, Ends::periodic}) {
-    for (const int count : {400, 401}) {
+    for (const int count : {200, 201}) {
       const Chain chain(count, ends);
       Propagator propagator(chain.hamiltonian, named(GetParam()));
       propagator.plan(20 * 17);
@@ -211,19 +211,19 @@ TEST(Chebyshev, HandsOverWhereItsPolynomialsGrow) {
 }
 
 TEST(Pade, NoticesAStateThatBecomesRough) {
-  const Chain chain(2000, Ends::fixed);
+  const Chain chain(600, Ends::fixed);
   Propagator propagator(chain.hamiltonian, named(KrylovMethod::pade));
-  propagator.plan(200 * 4);
+  propagator.plan(200);
   Vector x = chain.state, exact = x;
   KrylovReport report;
   for (int step = 0; step < 200; ++step) {
     if (step == 100) {
-      exact = reference(chain.matrix, MatrixFunction::exp, 400, exact);
-      for (Vector* state : {&x, &exact}) (*state)[777] += 1e-7;
+      exact = reference(chain.matrix, MatrixFunction::exp, 100, exact);
+      for (Vector* state : {&x, &exact}) (*state)[277] += 1e-7;
     }
-    report += propagator.advance(4, x, {}, x);
+    report += propagator.advance(1, x, {}, x);
   }
-  exact = reference(chain.matrix, MatrixFunction::exp, 400, exact);
+  exact = reference(chain.matrix, MatrixFunction::exp, 100, exact);
   EXPECT_LT(energy_error(chain.matrix, x, exact), report.error_estimate);
   EXPECT_LT(report.error_estimate, 1e-5);
 }

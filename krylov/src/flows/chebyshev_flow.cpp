@@ -104,8 +104,9 @@ class ChebyshevFlow : public Flow {
       const double margin = is_bound_certain_ ? 1 + margins::beyond_bound : 1;
       map_.emplace(hamiltonian_, margin * hamiltonian_.spectral_radius());
     }
-    // The steps of a scheme may go on for ever, and each cuts the same terms.
-    const bool is_endless = request.is_step() || request.readings > margins::many_readings;
+    // Each use cuts the same terms, so their errors add up.
+    uses_ += request.readings;
+    const bool is_endless = uses_ > margins::many_readings;
     map_->set_cut(is_endless ? margins::cut_of_endless_series : margins::cut_of_series);
     duration_ = request.whole_time();
     errors_ = {0, 0, 0, !request.is_step() && may_grow(hamiltonian_, request.t)};
@@ -186,6 +187,7 @@ class ChebyshevFlow : public Flow {
   std::optional<ChebyshevMap> map_;
   bool is_bound_certain_ = false;
   bool watches_growth_ = false;
+  double uses_ = 0;
 
   ChebyshevMap::Halves present_;
   double duration_ = 0;

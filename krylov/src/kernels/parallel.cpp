@@ -39,8 +39,8 @@ class Congestion {
 };
 
 thread_local Congestion congestion;
-thread_local Crew* crew = nullptr;         // the one that this thread leads
-thread_local std::size_t coordinates = 0;  // of the innermost StateSweeps
+thread_local Crew* crew = nullptr;    // the one that this thread leads
+thread_local std::size_t period = 0;  // rows after which the parts go round the threads again
 
 // The rows that make up for handing a part to a thread that OpenMP wakes, or to one standing by.
 constexpr std::size_t rows_to_wake = 20'000;
@@ -97,19 +97,18 @@ class FirstFailure {
 }  // namespace
 
 StateSweeps::StateSweeps(std::size_t state_size)
-    : outer_coordinates_(std::exchange(coordinates, state_size / 2)) {}
+    : outer_coordinates_(std::exchange(period, state_size / 2)) {}
 
 StateSweeps::~StateSweeps() {
-  coordinates = outer_coordinates_;
+  period = outer_coordinates_;
 }
 
 std::size_t parts_for(std::size_t length, std::size_t arrays) {
   if (length < 2 * rows_to_hand_over && length * arrays < values_worth_moving) return 1;
   if (crew != nullptr) return crew->size();
-  // The parts of a whole state go round the threads twice, once for q and once for p.
-  const std::size_t halves = length == 2 * coordinates ? 2 : 1;
-  const std::size_t threads = threads_for(length / halves);
-  if (threads > 1) return halves * threads;
+  const std::size_t lap = period > 0 ? std::min(length, period) : length;
+  const std::size_t threads = threads_for(lap);
+  if (threads > 1) return length / lap * threads;
   const std::size_t heavy = std::min(length * arrays / values_worth_moving, free_threads());
   return std::max<std::size_t>(heavy, 1);
 }
@@ -130,9 +129,8 @@ void run_parts(std::size_t parts, const std::function<void(std::size_t)>& work) 
   if (crew != nullptr) {
     crew->run(parts, std::cref(guarded));
   } else {
-    const std::size_t usual = threads_for(coordinates);
-    const bool is_state = usual > 1 && parts == 2 * usual;
-    run_region(parts, is_state ? usual : parts, std::cref(guarded));
+    const std::size_t team = threads_for(period);
+    run_region(parts, team > 1 ? std::min(team, parts) : parts, std::cref(guarded));
   }
   const double end = seconds_now();
   congestion.record(static_cast<double>(parts) * first_part - (end - start), end);
