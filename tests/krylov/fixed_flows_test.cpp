@@ -212,20 +212,37 @@ TEST(Chebyshev, HandsOverWhereItsPolynomialsGrow) {
 
 TEST(Pade, NoticesAStateThatBecomesRough) {
   const Chain chain(600, Ends::fixed);
-  Propagator propagator(chain.hamiltonian, named(KrylovMethod::pade));
-  propagator.plan(200);
-  Vector x = chain.state, exact = x;
-  KrylovReport report;
-  for (int step = 0; step < 200; ++step) {
-    if (step == 100) {
-      exact = reference(chain.matrix, MatrixFunction::exp, 100, exact);
-      for (Vector* state : {&x, &exact}) (*state)[277] += 1e-7;
+  const auto flowed = [&](double t, Vector x) {
+    apply(chain.hamiltonian, MatrixFunction::exp, t, x, x, named(KrylovMethod::chebyshev));
+    return x;
+  };
+  for (const double blow : {1e-8, 1e-5, 1e-2}) {
+    for (const int place : {277, 877}) {
+      Propagator propagator(chain.hamiltonian, named(KrylovMethod::pade));
+      propagator.plan(300 * 4);
+      Vector x = chain.state, exact = flowed(4 * 140, x);
+      KrylovReport report;
+      for (int step = 0; step < 300; ++step) {
+        if (step == 140) x[place] += blow, exact[place] += blow;
+        report += propagator.advance(4, x, {}, x);
+      }
+      const double error = energy_error(chain.matrix, x, flowed(4 * 160, exact));
+      EXPECT_LT(error, report.error_estimate) << blow;
+      // A faint blow waits for the next regular check, and is then owned up to.
+      EXPECT_LT(report.error_estimate, blow < 1e-7 ? 1e-6 : 1e-8) << blow;
     }
-    report += propagator.advance(1, x, {}, x);
   }
-  exact = reference(chain.matrix, MatrixFunction::exp, 100, exact);
-  EXPECT_LT(energy_error(chain.matrix, x, exact), report.error_estimate);
-  EXPECT_LT(report.error_estimate, 1e-5);
+}
+
+TEST(Pade, LearnsNothingFromAStateAtRest) {
+  const Chain chain(60, Ends::fixed);
+  Propagator propagator(chain.hamiltonian, named(KrylovMethod::pade));
+  propagator.plan(2000);
+  Vector x(120);
+  for (int step = 0; step < 10; ++step) propagator.advance(20, x, {}, x);
+  const Vector start = random_vector(120, 1);
+  propagator.advance(15, start, {}, x);
+  EXPECT_LT(relative_error(x, reference(chain.matrix, MatrixFunction::exp, 15, start)), 1e-9);
 }
 
 }  // namespace

@@ -29,7 +29,7 @@ TEST(FlowChoice, GoesByStiffnessRoughnessAndRepetition) {
   };
   const Row rows[]{
       {"a rough string", {5000}, 1, 100, 100, Method::chebyshev},
-      {"a smooth one in short steps", {5000}, 300, 2, 1000, Method::chebyshev},
+      {"a smooth one in short steps", {5000}, 300, 0.01, 1000, Method::chebyshev},
       {"a smooth one in stiff steps", {5000}, 300, 100, 100, Method::pade},
       {"a smooth one in a single step", {50000}, 3000, 2e4, 0, Method::shifted_heks},
       {"a membrane", {100, 100}, 5, 3, 100, Method::chebyshev},

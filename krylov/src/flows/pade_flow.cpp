@@ -5,13 +5,15 @@
 #include "control/choice/tuning.hpp"
 #include "flows/fixed_flow.hpp"
 #include "flows/pade_map.hpp"
+#include "kernels/flush_to_zero.hpp"
 #include "sympex/krylov/interruption.hpp"
 
 namespace sympex::detail {
 namespace {
 
 /// A rational function whose cost does not grow with the stiffness, for smooth states of a chain.
-/// The state's spectrum decides its order, and is looked at again every few dozen steps.
+/// The state's spectrum decides its order. The steps of a run look at it again whenever a cheap
+/// measure of its roughness has doubled, and in any case every few dozen steps.
 class PadeFlow : public Flow {
  public:
   explicit PadeFlow(const FlowContext& context)
@@ -35,41 +37,40 @@ class PadeFlow : public Flow {
 
   bool apply(const Request& request, View y) override {
     if (!start(request)) return false;
-    // A new run may have a new state.
-    const bool is_due = ++steps_since_check_ > steps_between_checks_ ||
-                        (request.is_step() && request.remaining == request.duration);
-    if (is_due || !covers(request.t)) check(request);
-    return fit_ && state_at(1, y);
+    if (!request.is_step()) return state_at(1, y);  // cost() has just seen this state
+    const auto first_piece = [&] {
+      return map_->watched_step(fit_->pairs, request.t / pieces_in(request.t));
+    };
+    bool is_due = ++steps_since_check_ > steps_between_checks_ || !covers(request.t);
+    if (!is_due) {
+      const double roughness = first_piece();
+      is_due = !(roughness <= margins::rise_of_roughness * fit_->roughness);
+      if (is_due) map_->load(request.terms[0]);
+      // Earlier steps cannot have met what has come so suddenly.
+      if (roughness > margins::jump_of_roughness * fit_->roughness) steps_since_check_ = 1;
+    }
+    if (is_due) {
+      check(request);
+      if (!fit_) return false;
+      fit_->roughness = std::max(fit_->roughness, first_piece());
+    }
+    finish(request.t, 1, y);
+    return true;
   }
 
   bool start(const Request& request) override {
     errors_ = {};
-    if (!fit_ || !is_free_motion(request) || request.terms[0].empty() ||
-        !sizes_of(hamiltonian_, request.terms))
-      return false;
-    map_->load(request.terms[0]);
+    if (!fit_ || !is_free_motion(request) || !load(request)) return false;
     intervals_.start(request.t);
     if (!request.is_step()) gauge_.restart();
     duration_ = request.whole_time();
     solves_ = 0;
-    errors_ = {0, fit_->error, 0};
+    errors_.standing = fit_->error;
     return true;
   }
 
   bool state_at(double s, View y) override {
-    const double interval = intervals_.to(s);
-    const double pieces = pieces_in(interval);
-    for (auto left = static_cast<std::size_t>(pieces); left > 0; --left) {
-      allow_interruption();
-      map_->step(fit_->pairs, interval / pieces);
-    }
-    map_->store(y);
-    solves_ += pieces * static_cast<double>(fit_->pairs);
-    errors_.rounding = std::max(errors_.rounding, gauge_.after(solves_, y, duration_));
-    KrylovReport& report = hamiltonian_.report;
-    report.method = KrylovMethod::pade;
-    report.dimension = std::max(report.dimension, 2 * fit_->pairs);
-    ++report.bases;
+    finish(intervals_.to(s), 0, y);
     return true;
   }
 
@@ -79,10 +80,11 @@ class PadeFlow : public Flow {
   /// An approximant that was found good enough.
   struct Fit {
     std::size_t pairs;
-    double interval;  ///< The longest asked for.
-    double piece;     ///< The longest that is taken in one step.
-    double error;     ///< Of the whole run, were the state to stay as it is.
-    double alarm;     ///< An error that calls for a new search.
+    double interval;       ///< The longest asked for.
+    double piece;          ///< The longest that is taken in one step.
+    double error;          ///< Of the whole run, were the state to stay as it is.
+    double alarm = 0;      ///< An error that calls for a new search.
+    double roughness = 0;  ///< The most that a step has shown of a state that passed a check.
   };
 
   static bool is_free_motion(const Request& request) {
@@ -96,6 +98,32 @@ class PadeFlow : public Flow {
     return std::ceil(std::abs(t) / (fit_->piece * (1 + margins::same_step)));
   }
 
+  /// False unless the state is well within the range of numbers.
+  bool load(const Request& request) {
+    if (request.terms[0].empty()) return false;
+    if (!map_) map_.emplace(hamiltonian_, *hamiltonian_.stored_stiffness());
+    constexpr double smallest = kernels::FlushToZero::smallest_state;
+    const double norm = map_->load(request.terms[0]);
+    return norm == 0 ? sizes_of(hamiltonian_, request.terms).has_value()
+                     : norm > smallest && norm < 1 / smallest;
+  }
+
+  /// Takes the pieces of this interval that are not yet done, and gives out the result.
+  void finish(double interval, std::size_t done, View y) {
+    const double pieces = pieces_in(interval);
+    for (; done < static_cast<std::size_t>(pieces); ++done) {
+      allow_interruption();
+      map_->step(fit_->pairs, interval / pieces);
+    }
+    map_->store(y);
+    solves_ += pieces * static_cast<double>(fit_->pairs);
+    errors_.rounding = std::max(errors_.rounding, gauge_.after(solves_, y, duration_));
+    KrylovReport& report = hamiltonian_.report;
+    report.method = KrylovMethod::pade;
+    report.dimension = std::max(report.dimension, 2 * fit_->pairs);
+    ++report.bases;
+  }
+
   /// Finds the cheapest approximant that leaves room for the state to become rougher.
   bool search(const Request& request, double interval) {
     fit_.reset();
@@ -106,16 +134,14 @@ class PadeFlow : public Flow {
     }
     // Looking again at a state that was too rough must cost little beside the work of the others.
     waiting_ = std::max(0.0, waiting_ - request.rival);
-    if (rungs == 0 || waiting_ > 0 || !sizes_of(hamiltonian_, request.terms)) return false;
-    if (!map_) map_.emplace(hamiltonian_, *hamiltonian_.stored_stiffness());
-    map_->load(request.terms[0]);
+    if (rungs == 0 || waiting_ > 0 || !load(request)) return false;
 
     const double duration = request.whole_time();
     const auto fit_at = [&](std::size_t rung) {
       const PadePlan plan = PadePlan::at_rung(rung);
       const double piece = interval / plan.pieces;
       return Fit{plan.pairs, interval, piece,
-                 map_->error_after(plan.pairs, piece, duration / piece), 0};
+                 map_->error_after(plan.pairs, piece, duration / piece)};
     };
     const double allowed = request.whole_error();
     const double room = request.is_step() ? margins::room_for_roughness : 1;
@@ -154,8 +180,8 @@ class PadeFlow : public Flow {
       if (fit_->error <= last.alarm) return;
     }
     // The steps since the last check may have met the state as it is now.
-    const double count = std::max(1.0, unchecked * std::round(last.interval / last.piece));
-    const double incurred = map_->error_after(last.pairs, last.piece, count);
+    const double count = unchecked * std::round(last.interval / last.piece);
+    const double incurred = count == 0 ? 0 : map_->error_after(last.pairs, last.piece, count);
     search(request, std::max(last.interval, std::abs(request.t)));
     errors_.standing = std::max(incurred, fit_ ? fit_->error : 0);
   }
@@ -184,7 +210,7 @@ class PadeFlow : public Flow {
 
 std::unique_ptr<Flow> make_pade_flow(const FlowContext& context) {
   const StoredStiffness* stored = context.hamiltonian.stored_stiffness();
-  if (stored == nullptr || !FoldedChain::is_chain(stored->stiffness().matrix())) return nullptr;
+  if (stored == nullptr || !CutChain::is_chain(stored->stiffness().matrix())) return nullptr;
   return std::make_unique<PadeFlow>(context);
 }
 

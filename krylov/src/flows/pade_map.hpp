@@ -5,7 +5,7 @@
 #include "bases/counted_operator.hpp"
 #include "control/choice/fixed_plans.hpp"
 #include "flows/recent.hpp"
-#include "operators/folded_chain.hpp"
+#include "operators/cut_chain.hpp"
 
 namespace sympex::detail {
 
@@ -19,12 +19,17 @@ class PadeMap {
  public:
   PadeMap(CountedOperator& hamiltonian, const StoredStiffness& stored);
 
-  /// The state that the other members work on.
-  void load(ConstView x) { chain_.fold(x, q_, v_); }
-  void store(View x) const { chain_.unfold(q_, v_, x); }
+  /// The state that the other members work on. load() returns its energy norm.
+  double load(ConstView x);
+  void store(View x) const { chain_.join(q_, v_, x); }
 
   /// x ← R(tH)x.
-  void step(std::size_t pairs, double t);
+  void step(std::size_t pairs, double t) { apply(pairs, t, nullptr); }
+
+  /// The same, and returns how rough x was: the velocities of zᵐ/D(z) times x, over the norm of x.
+  /// D is R's denominator, so the same solves give this filter. It passes the fast modes whole, and
+  /// the slow ones by about the root of their error.
+  double watched_step(std::size_t pairs, double t);
 
   /// A bound on the relative error after `count` steps of length t, in the energy norm.
   ///
@@ -33,16 +38,17 @@ class PadeMap {
   double error_after(std::size_t pairs, double t, double count);
 
  private:
-  using Complex = FoldedChain::Complex;
+  using Complex = CutChain::Complex;
 
-  void factorize(Complex z, FoldedChain::Factors& factors);
-  void update(const FoldedChain::Factors& factors, const FoldedChain::Update& update,
-              FoldedChain::Vector& q, FoldedChain::Vector& v);
+  void apply(std::size_t pairs, double t, CutChain::Vector* filtered);
+  void factorize(Complex z, CutChain::Factors& factors);
+  void update(const CutChain::Factors& factors, const CutChain::Update& update, CutChain::Vector& q,
+              CutChain::Vector& v, CutChain::Vector* sum = nullptr);
 
   /// The factors for one length of time, which is then taken for all that are nearly the same.
   struct Step {
     double length;
-    std::vector<FoldedChain::Factors> factors;
+    std::vector<CutChain::Factors> factors;
     double shaken_length = 0;
     std::size_t uses = 0, next_renewal = 0;
   };
@@ -50,12 +56,14 @@ class PadeMap {
   void renew(Step& step);
 
   CountedOperator& hamiltonian_;
-  FoldedChain chain_;
+  CutChain chain_;
   std::vector<Complex> poles_;  // one of each pair
+  std::vector<Complex> filter_weights_;
+  double norm_ = 0;
   Recent<Step> steps_;
   std::minstd_rand random_;
-  FoldedChain::Factors filter_;
-  FoldedChain::Vector q_, v_, fast_q_, fast_v_;
+  CutChain::Factors filter_;
+  CutChain::Vector q_, v_, fast_q_, fast_v_;
 };
 
 }  // namespace sympex::detail

@@ -51,7 +51,8 @@ constexpr double polynomial_growth = 1e3;  // more costs digits, and shows a spe
 
 // A Padé approximant leaves room for a state whose fast modes grow this much between two checks.
 constexpr double room_for_roughness = 100;
-constexpr std::size_t steps_between_checks = 48;
+constexpr std::size_t steps_between_checks = 100;
+constexpr double rise_of_roughness = 2, jump_of_roughness = 8;  // call for a check; are sudden
 
 // With these, a million steps move the energy no further than 3,000 would with the same factors.
 constexpr std::size_t first_renewal = 700, fewest_uses_of_factors = 6;

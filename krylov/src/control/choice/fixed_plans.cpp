@@ -43,7 +43,7 @@ PadePlan PadePlan::at_rung(std::size_t rung) {
 double PadePlan::cost(std::size_t coordinates) const {
   const double solves = pieces * static_cast<double>(pairs);
   return solves * tuning::product_call +
-         static_cast<double>(coordinates) * (tuning::folding + solves * tuning::complex_solve);
+         static_cast<double>(coordinates) * (tuning::cutting + solves * tuning::complex_solve);
 }
 
 // At w radians the approximant of degree m is off by at most (m!)²w²ᵐ⁺¹/((2m)!(2m+1)!).

@@ -79,7 +79,7 @@ constexpr std::size_t most_leaps = 31;  // in a row; errors at tΩ = kπ grow wi
 
 // Padé approximants. More than six pairs of poles lose digits, so the time is then cut in pieces.
 constexpr std::array<std::size_t, 4> pade_pairs{2, 3, 4, 6};
-constexpr double folding = 1, complex_solve = 2.5;  // nanoseconds for each coordinate
+constexpr double cutting = 2, complex_solve = 1.8;  // nanoseconds for each coordinate
 constexpr double dearest_pade = 1e13;               // where it is named, and so has no rival
 constexpr double steps_in_search = 30;              // the work of finding an order
 constexpr double work_between_searches = 20;        // of other flows, after one that failed
