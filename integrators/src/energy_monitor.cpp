@@ -24,7 +24,7 @@ Energy EnergyMonitor::measure(ConstView x, double t, double work) {
   const View velocity = velocity_;
   hamiltonian_->apply(x, velocity);
   std::array parts{kernels::dot(x.p(), velocity.q()) / 2, -kernels::dot(x.q(), velocity.p()) / 2,
-                   system_->potential(x, t)};
+                   system_->potential(x, t) + load_energy(*system_, x, t)};
   hamiltonian_->sum(parts);
 
   const double weight = system_->energy_weight();

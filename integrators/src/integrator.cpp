@@ -45,9 +45,8 @@ Integrator parse_integrator(std::string_view name) {
 }
 
 Integrator resolve_integrator(Integrator integrator, const System& system) {
-  const Remainder remainder = system.remainder();
-  const bool has_exact_flow = remainder == Remainder::none ||
-                              (remainder == Remainder::constant && !system.is_time_dependent());
+  const Remainder remainder = system.separated().remainder();
+  const bool has_exact_flow = remainder <= Remainder::constant;
   const bool has_momentum = remainder == Remainder::general;
   const Integrator usual = has_momentum ? Integrator::midpoint : Integrator::verlet;
   if (integrator == Integrator::automatic) return has_exact_flow ? Integrator::exact : usual;
@@ -57,7 +56,11 @@ Integrator resolve_integrator(Integrator integrator, const System& system) {
                                      name_of(usual), "' or 'symplectic4'"));
   };
   if (integrator == Integrator::exact && !has_exact_flow) {
-    refuse("takes only linear systems with a constant load");
+    refuse("takes only linear systems");
+  }
+  if (!system.separated().damping().is_zero() && integrator != Integrator::exact &&
+      !detail::has_loads_in_flows(integrator)) {
+    refuse("takes no damping");
   }
   const bool needs_second_order =
       integrator == Integrator::mollified || detail::is_explicit(integrator);

@@ -77,8 +77,8 @@ TEST(Run, WarnsOrStopsWhereTheDriftPassesItsLimit) {
   RunOptions options = run_options(Integrator::euler, 10, 0.1);
   options.max_drift = 0.05;
   int warnings = 0;
-  options.krylov.log = [&](LogLevel level, const std::string&) {
-    warnings += level == LogLevel::warning;
+  options.krylov.log = [&](LogLevel level, const std::string& text) {
+    warnings += level == LogLevel::warning && text.find("max_drift") != std::string::npos;
   };
   Vector x = Pendulums::initial();
   EXPECT_EQ(run(system, x, options).trend, DriftTrend::growing);
@@ -102,7 +102,7 @@ TEST(Run, StopsAtABlowUpWithTheTimeAndTheLastGoodState) {
   EXPECT_EQ(x, last);
 }
 
-TEST(Run, WarnsWhenGrowingModesSwampTheSolution) {
+TEST(Run, WarnsAndThenStopsWhenGrowingModesSwampTheSolution) {
   const FunctionSystem saddle(make_dense_operator(2, Vector{0, 1, 2, 0}));
   RunOptions options = run_options(Integrator::exact, 20, 1, 1e-8);
   std::string warning;
@@ -110,7 +110,10 @@ TEST(Run, WarnsWhenGrowingModesSwampTheSolution) {
     if (level == LogLevel::warning) warning = text;
   };
   Vector x{1, -std::sqrt(2.0)};
-  EXPECT_GT(run(saddle, x, options).krylov.error_estimate, 0.01);
+  const Observer check = [](const StepRecord& record, ConstView state) {
+    EXPECT_NEAR(state[0] * std::exp(std::sqrt(2.0) * record.time), 1, 0.01);
+  };
+  EXPECT_TRUE(refuses<NumericalError>([&] { run(saddle, x, options, {check}); }, "growing modes"));
   EXPECT_NE(warning.find("growing modes"), std::string::npos);
 }
 

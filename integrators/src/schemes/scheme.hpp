@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "schemes/stretch.hpp"
 #include "schemes/tables.hpp"
 #include "schemes/toolkit.hpp"
 
@@ -16,8 +17,8 @@ class Scheme {
   virtual void step(Toolkit& tools, View x, double t, double h) = 0;
 
   /// Several steps, with no state in between that anyone sees.
-  virtual void steps(Toolkit& tools, View x, double t, double h, std::size_t count) {
-    for (std::size_t i = 0; i < count; ++i) step(tools, x, t + static_cast<double>(i) * h, h);
+  virtual void steps(Toolkit& tools, View x, const Stretch& stretch) {
+    for (std::size_t i = 0; i < stretch.count; ++i) step(tools, x, stretch.time(i), stretch.step);
   }
 
   /// The times of a step's linear flows, added up in magnitude, in units of h.

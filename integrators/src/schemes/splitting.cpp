@@ -16,31 +16,40 @@ class Splitting : public Scheme {
         is_mollified_(integrator == Integrator::mollified),
         is_explicit_(is_explicit(integrator)) {}
 
-  void step(Toolkit& tools, View x, double t, double h) override { steps(tools, x, t, h, 1); }
+  void step(Toolkit& tools, View x, double t, double h) override {
+    steps(tools, x, {t, t + h, h, 1});
+  }
 
   // Where two steps meet, the kicks or the flows at their ends are taken as one.
-  void steps(Toolkit& tools, View x, double t, double h, std::size_t count) override {
+  void steps(Toolkit& tools, View x, const Stretch& stretch) override {
+    const double h = stretch.step;
     // A filtered force also depends on the step.
     if (is_mollified_ && std::abs(h - step_) > 1e-9 * std::abs(h)) forget();
     step_ = h;
     const Weights& kicks = table_.kicks;
     const Weights& flows = table_.flows;
     const bool joins_flows = kicks.front() == 0 && kicks.back() == 0;
-    kick(tools, x, t, kicks.front(), true);
-    for (std::size_t step = 0; step < count; ++step) {
-      const bool is_last = step + 1 == count;
+    if (is_explicit_ && !joins_flows) tools.drift_and_kick(x, 0, kicks.front() * h);
+    kick(tools, x, stretch.from, kicks.front() * h, true);
+    double postponed = 0, last_time = stretch.from;
+    for (std::size_t step = 0; step < stretch.count; ++step) {
       auto elapsed = static_cast<double>(step);
       for (std::size_t i = 0; i < flows.size(); ++i) {
-        elapsed += flows[i];
-        if (joins_flows && i == 0 && step > 0) {
-          kick(tools, x, t + elapsed * h, kicks[1], false);
+        const bool ends_step = i + 1 == flows.size();
+        const bool ends_all = ends_step && step + 1 == stretch.count;
+        const bool joins = ends_step && !ends_all;
+        if (joins && joins_flows) {
+          postponed = flows[i];
           continue;
         }
-        const bool ends_step = i + 1 == flows.size();
-        const bool joins = ends_step && !is_last;
-        flow(tools, x, flows[i] + (joins && joins_flows ? flows.front() : 0));
-        kick(tools, x, t + elapsed * h, kicks[i + 1] + (joins ? kicks.front() : 0),
-             ends_step && is_last);
+        elapsed += flows[i];
+        const double t = ends_all ? stretch.to : stretch.from + elapsed * h;
+        const double flow_length = (flows[i] + std::exchange(postponed, 0)) * h;
+        const double kick_length = (kicks[i + 1] + (joins ? kicks.front() : 0)) * h;
+        has_force_ = false;
+        is_explicit_ ? tools.drift_and_kick(x, flow_length, kick_length)
+                     : tools.loaded_flow(x, std::exchange(last_time, t), t, flow_length);
+        kick(tools, x, t, kick_length, ends_all);
       }
     }
   }
@@ -49,18 +58,10 @@ class Splitting : public Scheme {
   void forget() override { has_force_ = false; }
 
  private:
-  void flow(Toolkit& tools, View x, double weight) {
-    has_force_ = false;
-    is_explicit_ ? tools.drift(x, weight * step_) : tools.flow(weight * step_, x, x);
-  }
-
   /// A kick leaves q alone, so the force of an outer kick, at the end of one call, is kept to begin
   /// the next.
-  void kick(Toolkit& tools, View x, double t, double weight, bool is_outer) {
-    if (weight == 0) return;
-    const double length = weight * step_;
-    if (is_explicit_) tools.elastic_kick(x, length);
-    if (remainder_ == Remainder::none) return;
+  void kick(Toolkit& tools, View x, double t, double length, bool is_outer) {
+    if (length == 0 || remainder_ == Remainder::none) return;
     if (remainder_ == Remainder::general) return implicit_kick(tools, x, t, length);
     if (remainder_ == Remainder::position && !is_outer && !is_mollified_) {
       tools.kick(x, t, length);

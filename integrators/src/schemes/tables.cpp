@@ -4,6 +4,8 @@
 #include <numeric>
 #include <optional>
 
+#include "loads/forcing.hpp"
+
 namespace sympex::detail {
 namespace {
 
@@ -109,6 +111,20 @@ bool uses_kicks(Integrator integrator) {
 bool is_explicit(Integrator integrator) {
   return integrator == Integrator::explicit4 || integrator == Integrator::explicit6 ||
          integrator == Integrator::explicit8;
+}
+
+bool has_loads_in_flows(Integrator integrator) {
+  return integrator == Integrator::midpoint ||
+         (uses_kicks(integrator) && !is_explicit(integrator) &&
+          integrator != Integrator::mollified);
+}
+
+bool is_exact_for(Integrator integrator, const System& system) {
+  if (integrator == Integrator::exact) return true;
+  if (has_loads_or_damping(system)) {
+    return system.remainder() <= Remainder::constant && has_loads_in_flows(integrator);
+  }
+  return system.remainder() == Remainder::none && !is_explicit(integrator);
 }
 
 // Every table has a narrow gap of slow growth at hω = π, which a long run would find.

@@ -28,6 +28,12 @@ bool uses_kicks(Integrator integrator);
 /// True for the schemes whose flows are plain drifts, and whose kicks include -Kq.
 bool is_explicit(Integrator integrator);
 
+/// True for the schemes whose flows take loads and damping. The others add loads to the remainder.
+bool has_loads_in_flows(Integrator integrator);
+
+/// True if the scheme has no error of its own on this system.
+bool is_exact_for(Integrator integrator, const System& system);
+
 /// The hω up to which an explicit scheme is stable on an oscillator of frequency ω.
 double stability_limit(Integrator integrator);
 

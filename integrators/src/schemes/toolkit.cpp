@@ -11,15 +11,16 @@ namespace sympex::detail {
 
 Toolkit::Toolkit(OperatorPtr hamiltonian, const KrylovOptions& options)
     : hamiltonian_(std::move(hamiltonian)),
-      second_order_(dynamic_cast<const SecondOrderOperator*>(hamiltonian_.get())),
       propagator_(hamiltonian_, options),
       tolerance_(options.tolerance) {}
 
-void Toolkit::begin_step(const System& system, double t, double h, bool tracks_work) {
+void Toolkit::begin_steps(const System& system, ForcedFlow* forced, const Stretch& stretch,
+                          bool tracks_work) {
   system_ = &system;
-  step_ = std::abs(h);
-  middle_ = t + h / 2;
-  tracks_work_ = tracks_work;
+  forced_ = forced;
+  step_ = std::abs(stretch.step);
+  middle_ = stretch.from + stretch.step / 2;
+  tracks_work_ = tracks_work && system.is_time_dependent();
   propagator_.hold_dimension(false);
 }
 
@@ -36,27 +37,27 @@ void Toolkit::force(ConstView x, double t, View g) {
   }
 }
 
-void Toolkit::kick(View x, double t, double length) {
-  const View g = scratch(0);
-  unchecked_force(x, t, g);
-  kernels::update(x.p(), 1, {{length, g.p()}});
+void Toolkit::check_state(ConstView x) const {
+  if (!is_finite(*hamiltonian_, x))
+    throw NumericalError("the state has blown up; try a shorter step");
 }
 
-void Toolkit::drift(View x, double length) {
-  ConstView velocity = x.p();
-  if (!second_order_->has_unit_mass()) {
-    assign_large(half_, x.p());
-    second_order_->solve_mass(half_);
-    velocity = half_;
+void Toolkit::flow(double h, ConstView x, ConstView b, View y) {
+  try {
+    report_.krylov += propagator_.advance(h, x, b, y);
+  } catch (const InputError&) {
+    check_state(x);  // An unchecked force is no fault of the input.
+    throw;
   }
-  kernels::update(x.q(), 1, {{length, velocity}});
 }
 
-void Toolkit::elastic_kick(View x, double length) {
-  resize_large(half_, x.size() / 2);
-  second_order_->apply_stiffness(x.q(), half_);
-  ++report_.krylov.products;
-  kernels::update(x.p(), 1, {{-length, half_}});
+void Toolkit::phi_sum(double h, const std::vector<ConstView>& u, View y) {
+  try {
+    report_.krylov += propagator_.apply_sum(h, u, y);
+  } catch (const InputError&) {
+    for (const ConstView term : u) check_state(term);
+    throw;
+  }
 }
 
 void Toolkit::add_power(double weight, ConstView x, double t) {

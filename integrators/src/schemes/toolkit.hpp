@@ -4,7 +4,10 @@
 #include <utility>
 #include <vector>
 
+#include "loads/forcing.hpp"
+#include "schemes/stretch.hpp"
 #include "sympex/integrators/stepper.hpp"
+#include "sympex/krylov/detail/explicit_stages.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/propagator.hpp"
 
@@ -15,16 +18,13 @@ class Toolkit {
  public:
   Toolkit(OperatorPtr hamiltonian, const KrylovOptions& options);
 
-  /// For steps of length h from t on.
-  void begin_step(const System& system, double t, double h, bool tracks_work);
+  /// `forced` is the flow with the system's loads and damping, or null if it has none.
+  void begin_steps(const System& system, ForcedFlow* forced, const Stretch& stretch,
+                   bool tracks_work);
 
   /// What has been counted since the last call.
   StepReport take_report() { return std::exchange(report_, {}); }
 
-  /// The flows so far.
-  std::size_t flow_count() const { return flow_count_; }
-
-  KrylovReport& krylov_report() { return report_.krylov; }
   const Operator& hamiltonian() const { return *hamiltonian_; }
   const System& system() const { return *system_; }
   Propagator& propagator() { return propagator_; }
@@ -36,16 +36,16 @@ class Toolkit {
   void flow(double h, ConstView x, View y) { flow(h, x, {}, y); }
 
   /// y = x + hφ₁(hH)(Hx + b).
-  void flow(double h, ConstView x, ConstView b, View y) {
-    ++flow_count_;
-    report_.krylov += propagator_.advance(h, x, b, y);
+  void flow(double h, ConstView x, ConstView b, View y);
+
+  /// The flow of all but U between two times, which are h apart but for their rounding.
+  void loaded_flow(View x, double from, double to, double h) {
+    if (forced_ == nullptr) return flow(h, x, x);
+    report_ += forced_->advance(x, from, to);
   }
 
   /// y = Σₖ φₖ(hH)u[k].
-  void phi_sum(double h, const std::vector<ConstView>& u, View y) {
-    ++flow_count_;
-    report_.krylov += propagator_.apply_sum(h, u, y);
-  }
+  void phi_sum(double h, const std::vector<ConstView>& u, View y);
 
   /// g = J∇U(x, t). Throws NumericalError unless it is finite.
   void force(ConstView x, double t, View g);
@@ -58,11 +58,21 @@ class Toolkit {
   }
 
   /// x += length·J∇U(x, t), for U = U(q).
-  void kick(View x, double t, double length);
+  void kick(View x, double t, double length) {
+    ++report_.forces;
+    system_->kick(x, t, length);
+  }
 
-  /// q += length·M⁻¹p and p -= length·Kq, the two parts of a second-order H.
-  void drift(View x, double length);
-  void elastic_kick(View x, double length);
+  /// q += drift·M⁻¹p and then p -= kick·Kq, the two parts of a second-order H.
+  void drift_and_kick(View x, double drift, double kick) {
+    if (!stages_)
+      stages_ = ExplicitStages::of(dynamic_cast<const SecondOrderOperator&>(*hamiltonian_));
+    ++report_.krylov.products;
+    stages_->drift_and_kick(x, drift, kick);
+  }
+
+  /// Throws NumericalError unless the state is finite.
+  void check_state(ConstView x) const;
 
   /// Adds weight·∂U/∂t(x, t) to the work of forcing. Called with each stage and its quadrature
   /// weight, it integrates the work to the scheme's own order.
@@ -81,19 +91,19 @@ class Toolkit {
   void add_power(double weight, ConstView x, double t);
 
   OperatorPtr hamiltonian_;
-  const SecondOrderOperator* second_order_;
   Propagator propagator_;
   double tolerance_;
+  std::unique_ptr<ExplicitStages> stages_;
 
   const System* system_ = nullptr;
+  ForcedFlow* forced_ = nullptr;
   double step_ = 0;
   double middle_ = 0;
   bool tracks_work_ = false;
   StepReport report_;
-  std::size_t flow_count_ = 0;
 
   std::vector<std::vector<double>> scratch_;
-  std::vector<double> weights_, previous_, weighted_, half_;
+  std::vector<double> weights_, previous_, weighted_;
 };
 
 }  // namespace sympex::detail

@@ -20,11 +20,17 @@ struct TimeGrid {
   double end = 0;
   double step = 0;  ///< Its sign is ignored.
 
-  /// Throws InputError if a value is not finite, or the step is zero or too small for the times.
+  /// If not empty: uneven times after `start`, in order, of which the last is `end`.
+  std::vector<double> looks{};
+
+  /// Throws InputError if a value is not finite, the step is zero or too small for the times, or
+  /// the looks are out of order.
   void validate() const;
   std::size_t step_count() const;
   /// The time after `steps` steps; exactly `end` after the last.
   double time(std::size_t steps) const;
+  /// to - from, or exactly ±step where only the rounding of the times sets them apart.
+  double length(double from, double to) const;
 };
 
 /// All that a run knows about one state. With that state, it is enough to resume the run.
@@ -45,7 +51,7 @@ struct StepRecord {
   double dissipated = 0;  ///< The energy that damping has taken so far, times energy_weight().
 
   /// What step control must remember to resume. All zero makes it start afresh.
-  std::array<double, 20> control{};
+  std::array<double, 32> control{};
 };
 
 /// Sees the initial state and then the state after each step. The view is valid during the call.
@@ -63,7 +69,8 @@ struct RunOptions {
   double max_drift = std::numeric_limits<double>::infinity();
   DriftAction on_drift = DriftAction::warn;
 
-  /// Asked after each step; true on any rank ends the run there.
+  /// Asked after each step, and now and then between inner steps. True on any rank ends the run
+  /// with the last state that the observers saw.
   std::function<bool()> should_stop;
 
   /// The record of the state passed to run(), to continue an earlier run. Observers do not see that
@@ -91,6 +98,8 @@ struct RunReport {
   std::size_t steps = 0;                          ///< Taken by this call.
   double time = 0;                                ///< Reached.
   bool complete = false;                          ///< False if should_stop ended it early.
+
+  /// The counts include all trials for an accuracy, but not the spot checks of a given step.
   std::size_t forces = 0;
   KrylovReport krylov;
   double largest_drift = 0;

@@ -9,8 +9,8 @@
 
 namespace sympex {
 
-/// The time-stepping scheme. `automatic` is `exact` for a linear system, else `verlet`, or
-/// `midpoint` where the remainder depends on p.
+/// The time-stepping scheme. `automatic` is `exact` for a linear system with any loads, else
+/// `verlet`, or `midpoint` where the remainder depends on p.
 enum class Integrator {
   automatic,
   exact,

@@ -1,0 +1,139 @@
+#include "step_control/twin_run.hpp"
+
+#include "step_control/course.hpp"
+#include "step_control/tuning.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/errors.hpp"
+
+namespace sympex::detail {
+
+void add_counts(StepReport& counts, StepReport more) {
+  more.work = more.dissipated = more.krylov.error_estimate = 0;
+  counts += more;
+}
+
+TwinRun::TwinRun(const Track& track, const TimeGrid& grid, Ruler& ruler, const Origin& origin,
+                 const Plan& plan, double tolerance, Size scale)
+    : grid_(grid),
+      ruler_(ruler),
+      origin_(origin),
+      plan_(plan),
+      is_wide_(has_wide_legs(plan, grid)),
+      lane_(track, plan.integrator, tolerance, Lane::Role::main),
+      twin_(std::in_place, track, plan.integrator, tuning::twin_slack * tolerance,
+            Lane::Role::side),
+      time_(origin.time),
+      next_look_(origin.first) {
+  assign_large(front_.x, origin.x);
+  assign_large(twin_x_, origin.x);
+  evidence_.scale = larger(scale, ruler.scale(origin.x));
+  evidence_.surge_energy = evidence_.scale.energy;
+}
+
+void TwinRun::resume(Frame frame, double t, std::size_t next, const Evidence& evidence) {
+  front_ = std::move(frame);
+  resumed_ = {t, next};
+  evidence_ = evidence;
+}
+
+TwinRun::Leg TwinRun::next_leg() {
+  const double from = next_look_ == origin_.first ? origin_.time : grid_.time(next_look_ - 1);
+  const auto is_usual = [&](double begin, double end) {
+    return std::abs(grid_.length(begin, end)) == std::abs(grid_.step);
+  };
+  const double to = grid_.time(next_look_), interval = grid_.length(from, to);
+  const std::size_t last = next_look_ + looks_in_wide_leg - 1;
+  if (is_wide_ && last <= grid_.step_count() && is_usual(from, to) &&
+      is_usual(grid_.time(last - 1), grid_.time(last))) {
+    next_look_ = last + 1;
+    return {{from, grid_.time(last), interval, looks_in_wide_leg}, 2, looks_in_wide_leg};
+  }
+  const Legs legs = legs_of(plan_, grid_, interval);
+  const Stretch whole = Stretch{from, to, interval, 1}.in_steps(legs.count * legs.steps);
+  const Stretch stretch = whole.part(next_leg_ * legs.steps, (next_leg_ + 1) * legs.steps);
+  if (++next_leg_ < legs.count) return {stretch, legs.twin_steps, 0};
+  next_leg_ = 0;
+  ++next_look_;
+  return {stretch, legs.twin_steps, 1};
+}
+
+void TwinRun::take_leg() {
+  std::size_t first_look = next_look_;
+  Leg leg = next_leg();
+  if (resumed_) {
+    const auto [t, next] = *resumed_;
+    // Whatever the run has behind it, the twin takes alone.
+    while (next_look_ <= next && (leg.stretch.to - t) * leg.stretch.step <= 0) {
+      walk_twin(leg);
+      first_look = next_look_;
+      leg = next_leg();
+    }
+    time_ = t;
+  }
+  try {
+    const std::size_t parts = std::max<std::size_t>(leg.looks, 1);
+    for (std::size_t i = resumed_ ? resumed_->second - first_look : 0; i < parts; ++i) {
+      Stretch part = parts == 1 ? leg.stretch : leg.stretch.part(i, i + 1);
+      if (parts > 1)
+        part = {grid_.time(first_look + i - 1), grid_.time(first_look + i), part.step, 1};
+      // A run that is extended may resume between two times of the new grid.
+      if (resumed_ && grid_.length(time_, part.to) != grid_.length(part.from, part.to)) {
+        part = Stretch{time_, part.to, part.to - time_, 1}.in_steps(part.count);
+      }
+      resumed_.reset();
+      walk(part);
+      if (i + 1 < parts) held_.at(i) = front_;
+    }
+  } catch (const NumericalError&) {
+    failure_ = std::current_exception();
+  }
+  time_ = leg.stretch.to;
+  if (failure_ || !twin_) return;
+  walk_twin(leg);
+  compare();
+}
+
+void TwinRun::walk(const Stretch& stretch) {
+  lane_.walk(front_.x, stretch);
+  const StepReport report = lane_.take_report();
+  front_.totals += report;
+  add_counts(counts_, report);
+}
+
+void TwinRun::walk_twin(const Leg& leg) {
+  if (!twin_) return;
+  const bool is_good = twin_->try_walk(twin_x_, leg.stretch.in_steps(leg.twin_steps));
+  StepReport report = twin_->take_report();
+  report.krylov.method = counts_.krylov.method;  // The run's own flow is the one to report.
+  add_counts(counts_, report);
+  if (is_good) return;
+  evidence_.distance = {HUGE_VAL, HUGE_VAL};
+  drop_twin();
+}
+
+void TwinRun::compare() {
+  constexpr double surge = 3;  // in half the time: faster than resonance makes a state grow
+  if (!twin_) return;
+  evidence_.scale = larger(evidence_.scale, ruler_.scale(front_.x));
+  evidence_.distance = larger(evidence_.distance, ruler_.distance(front_.x, twin_x_));
+  evidence_.growth.note(elapsed(), distance());
+  if (evidence_.scale.energy > surge * evidence_.surge_energy) {
+    evidence_.surge_energy = evidence_.scale.energy;
+    evidence_.surge_time = elapsed();
+  }
+}
+
+double TwinRun::distance() const {
+  return failure_ ? HUGE_VAL : relative(evidence_.distance, evidence_.scale);
+}
+
+const TwinRun::Frame& TwinRun::frame(std::size_t look) const {
+  const std::size_t behind = next_look_ - 1 - look;
+  return behind == 0 ? front_ : held_.at(held_.size() - behind);
+}
+
+StepReport TwinRun::take_counts() {
+  return std::exchange(counts_, {});
+}
+
+}  // namespace sympex::detail
