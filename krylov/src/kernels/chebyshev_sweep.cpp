@@ -48,13 +48,14 @@ struct ChebyshevSweep::SummedDegree : Degree {
 
   template <class Value>
   [[gnu::always_inline]] inline void end(std::size_t i, const Value& here, Value& z) const {
+    // A load stalls behind a store to the same place of another page, so all loads come first.
+    Value sums[2];
+    SYMPEX_FOR_EACH(j, 2) load(sums[j], outputs[j] + i);
     Degree::end(i, here, z);
     SYMPEX_FOR_EACH(j, 2) {
-      Value sum;
-      load(sum, outputs[j] + i);
-      sum += of_x[j] * here;
-      sum += of_y[j] * z;
-      store(sum, outputs[j] + i);
+      sums[j] += of_x[j] * here;
+      sums[j] += of_y[j] * z;
+      store(sums[j], outputs[j] + i);
     }
   }
 
