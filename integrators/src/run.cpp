@@ -7,8 +7,8 @@
 #include "state_checks.hpp"
 #include "step_control/course.hpp"
 #include "step_control/tuning.hpp"
+#include "sympex/krylov/detail/error_cause.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
-#include "sympex/krylov/detail/operator_parts.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
 
 namespace sympex {
@@ -49,19 +49,6 @@ KrylovOptions flow_options(const RunOptions& options, bool is_exact) {
   const bool is_default = krylov.tolerance == KrylovOptions().tolerance;
   krylov.tolerance = is_default ? tolerance : std::min(tolerance, krylov.tolerance);
   return krylov;
-}
-
-/// What has made the flows' error so large after this time.
-std::string cause_of_flow_error(const Operator& hamiltonian, double elapsed, double error) {
-  const double radians = detail::spectral_radius(hamiltonian) * elapsed;
-  // Growing modes can amplify any error, so they are blamed where stiffness cannot explain it.
-  const double explained = 1e3 * std::numeric_limits<double>::epsilon() * radians * (1 + radians);
-  if (error > explained && hamiltonian.growth_bound() > 0) {
-    return "growing modes amplify rounding errors; shorten the run, or check the signs in H";
-  }
-  return message("the fastest mode has turned by ", shown_roughly(radians),
-                 " radians, and rounding errors grow with that; shorten the run, or remove the "
-                 "stiffest springs and lightest masses");
 }
 
 class Run {
@@ -198,7 +185,7 @@ class Run {
     const double tolerance = track_.krylov.tolerance, accuracy = options_.accuracy;
     const bool is_fixed = options_.krylov.dimension != 0;  // which promises no tolerance
     const auto cause = [&] {
-      return cause_of_flow_error(*hamiltonian_, std::abs(to - options_.time.start), error);
+      return detail::cause_of_error(*hamiltonian_, x_, to - options_.time.start, error);
     };
     if (!is_fixed && error > std::max({useless_error, 3 * tolerance, accuracy})) {
       throw NumericalError(message("the estimated error of the next state is ",

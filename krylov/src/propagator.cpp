@@ -84,7 +84,8 @@ class Propagator::Engine {
       request.readings = static_cast<double>(shares.size());
       request.timetable = timetable_of(shares);
       flows_.start(std::move(request));
-      for (std::size_t i = 0; i < shares.size(); ++i) flows_.state_at(shares[i], y[i]);
+      for (std::size_t i = 0; i < shares.size(); ++i)
+        flows_.state_at(shares[i], shares[i] * t, y[i]);
       return flows_.errors();
     };
     if (run_.is_planned()) {
@@ -142,15 +143,15 @@ class Propagator::Engine {
       at_time_zero({initial_}, y);
       return take_report(0);
     }
-    flows_.state_at(share, y);
+    flows_.state_at(share, t, y);
     if (!reading_->has_twin) {
       const Errors errors = flows_.errors();
       if (!errors.may_amplify || options_.dimension != 0) return take_report(errors.total());
       start_twin();
-      flows_.state_at(share, y);
+      flows_.state_at(share, t, y);
     }
     other_.resize(y.size());
-    twin_->state_at(share, other_);
+    twin_->state_at(share, t, other_);
     return take_report(std::max(flows_.errors().total(), distance(hamiltonian_, y, other_)));
   }
 

@@ -47,6 +47,16 @@ TEST(AllModes, ATinyMassLeavesItsSpringsInSeries) {
   EXPECT_NEAR(modes.stiffness[1], 2e30, 1e15);
 }
 
+TEST(AllModes, AnUnstableBarWithAConsistentMassHasItsModes) {
+  const int n = 9;
+  const SparseMatrix mass = add(scaled(SparseMatrix::identity(n), 6), chain_stiffness(n), -1);
+  const auto modes = modes_of(add(chain_stiffness(n), SparseMatrix::identity(n), -1.5), mass);
+  for (int i = 0; i < n; ++i) {
+    const double unit = 4 * std::pow(std::sin(pi * (i + 1) / (2 * n + 2)), 2);
+    EXPECT_NEAR(modes.stiffness[i], (unit - 1.5) / (6 - unit), 1e-15);
+  }
+}
+
 TEST(AllModes, SingularAndIndefiniteStiffnessesHaveModesToo) {
   const int n = 12;
   for (const double lowered : {0.0, 0.5, 8.0}) {

@@ -18,6 +18,7 @@ class CountedOperator {
   explicit CountedOperator(OperatorPtr hamiltonian)
       : hamiltonian_(std::move(hamiltonian)),
         second_order_(dynamic_cast<const SecondOrderOperator*>(hamiltonian_.get())),
+        size_(hamiltonian_->size()),
         global_size_(static_cast<std::size_t>(total(static_cast<double>(size())))) {}
 
   const Operator& get() const { return *hamiltonian_; }
@@ -31,7 +32,7 @@ class CountedOperator {
     return stored != nullptr && stored->has_diagonal_mass() ? stored : nullptr;
   }
 
-  std::size_t size() const { return hamiltonian_->size(); }
+  std::size_t size() const { return size_; }
   std::size_t global_size() const { return global_size_; }
 
   void apply(ConstView x, View y) {
@@ -100,7 +101,7 @@ class CountedOperator {
  private:
   OperatorPtr hamiltonian_;
   const SecondOrderOperator* second_order_;
-  std::size_t global_size_;
+  std::size_t size_, global_size_;
   std::vector<double> metric_;
   std::optional<double> radius_, growth_, product_cost_;
 };

@@ -23,7 +23,7 @@ class ChebyshevFlow : public Flow {
     if (!costs_) costs_ = ChebyshevRecurrence::costs(hamiltonian_);
     const ChebyshevTask task = task_of(request, request.readings);
     const bool is_in_range =
-        task.radians > 1 / tuning::most_radians && task.radians < tuning::most_radians;
+        task.radians > tuning::least_radians && task.radians < tuning::most_radians;
     if (!is_in_range || (request.readings > 1 && has_polynomial_load(request.terms))) return {};
     const double products = chebyshev_products(task);
     if (!is_named_ && !gauge_.permits(products, request)) return {};

@@ -28,7 +28,8 @@ struct Request {
 /// Work in the units of SolveCost, the same on all ranks. The default declines a request.
 struct FlowCost {
   double each = infinity;
-  double setup = 0;  ///< Still to be done, and then shared by like requests.
+  double setup = 0;           ///< Still to be done, and then shared by like requests.
+  bool is_essential = false;  ///< Flows that do not say so too would not be accurate.
 };
 
 /// What the flows of one Propagator share.
@@ -56,6 +57,9 @@ class Flow {
   /// For s in ascending order.
   virtual bool state_at(double s, View y) = 0;
 
+  /// The same at the `time` from which s was found. The very fastest modes feel its rounding.
+  virtual bool state_at_time(double s, double /*time*/, View y) { return state_at(s, y); }
+
   /// y(1) alone, where y may be one of the terms.
   virtual bool apply(const Request& request, View y) = 0;
 
@@ -65,6 +69,8 @@ class Flow {
 
 // Each is null if the operator does not suit.
 std::unique_ptr<Flow> make_chebyshev_flow(const FlowContext& context);
+std::unique_ptr<Flow> make_decoupled_flow(const FlowContext& context);
+std::unique_ptr<Flow> make_modal_flow(const FlowContext& context);
 std::unique_ptr<Flow> make_pade_flow(const FlowContext& context);
 
 }  // namespace sympex::detail

@@ -13,6 +13,7 @@ struct Row {
 // Each is told the cost of the best before it, so those that must look at the state come last.
 constexpr std::array table{
     Row{KrylovMethod::chebyshev, make_chebyshev_flow},
+    Row{KrylovMethod::modal, make_modal_flow},
     Row{KrylovMethod::pade, make_pade_flow},
 };
 
@@ -31,10 +32,19 @@ bool names_flow(const KrylovOptions& options) {
 FlowChoice::FlowChoice(const FlowContext& context)
     : context_(context), krylov_(context), decisions_(tuning::remembered_times) {
   const KrylovOptions& options = context.options;
-  if (describes_basis(options)) return;
+  bool has_cheap_modes = false;
   for (const Row& row : table) {
-    if (options.method != KrylovMethod::automatic && options.method != row.name) continue;
-    if (auto flow = row.make(context)) candidates_.push_back({row.name, std::move(flow)});
+    const bool is_allowed = options.method == KrylovMethod::automatic || options.method == row.name;
+    auto flow = is_allowed && !describes_basis(options) ? row.make(context) : nullptr;
+    if (!flow) continue;
+    candidates_.push_back({row.name, std::move(flow)});
+    if (row.name != KrylovMethod::modal) continue;
+    has_cheap_modes = context.hamiltonian.size() <= 2 * tuning::modal_before_split;
+  }
+  // This one has no name: it hands its two systems to the flows that the options allow.
+  if (auto flow = has_cheap_modes ? nullptr : make_decoupled_flow(context)) {
+    candidates_.insert(candidates_.begin(),
+                       {KrylovMethod::automatic, std::move(flow), false, true});
   }
 }
 
@@ -45,12 +55,15 @@ FlowChoice::Decision FlowChoice::decide(Request& request, bool has_basis_yielded
     request.rival = best.cost;
     const FlowCost cost = flow.cost(request);
     const double share = cost.each + cost.setup / repeats;
-    if (share < best.cost) best = {candidate, share, best.cost};
+    if (cost.is_essential == best.is_essential ? share < best.cost : cost.is_essential) {
+      best = {candidate, share, best.cost, cost.is_essential};
+    }
   };
   for (Candidate& candidate : candidates_) {
     if (!candidate.has_declined) offer(*candidate.flow, &candidate);
   }
-  if (best.taker != nullptr && !has_basis_yielded && !names_flow(context_.options)) {
+  if (best.taker != nullptr && !best.is_essential && !has_basis_yielded &&
+      !names_flow(context_.options)) {
     offer(krylov_, nullptr);
   }
   return best;
@@ -108,9 +121,11 @@ void FlowChoice::announce(const Request& request) {
   if (names_flow(options) || std::exchange(taker_->is_announced, true)) return;
   const double radians =
       std::abs(request.t) / request.readings * context_.hamiltonian.spectral_radius();
-  options.log(LogLevel::info,
-              message("Flow: ", name_of(taker_->name), ", as it is cheaper than a Krylov basis",
-                      " (h·ω_max = ", std::round(10 * radians) / 10, ")"));
+  const bool is_stiff = taker_->name == KrylovMethod::modal && radians > margins::radians_of_doubt;
+  options.log(LogLevel::info, message("Flow: ", name_of(taker_->name),
+                                      is_stiff ? ", as stiffness does it no harm"
+                                               : ", as it is cheaper than a Krylov basis",
+                                      " (h·ω_max = ", std::round(10 * radians) / 10, ")"));
 }
 
 void FlowChoice::apply(Request& request, View y) {
@@ -124,13 +139,13 @@ void FlowChoice::start(Request request) {
 }
 
 // The choice waits for the first reading, which shows how many may follow.
-void FlowChoice::state_at(double s, View y) {
+void FlowChoice::state_at(double s, double time, View y) {
   if (!is_started_) {
     if (reading_.readings == 0) reading_.readings = 1 / s;
     give(reading_);
   }
-  while (
-      !((std::exchange(is_started_, true) || taker().start(reading_)) && taker().state_at(s, y))) {
+  while (!((std::exchange(is_started_, true) || taker().start(reading_)) &&
+           taker().state_at_time(s, time, y))) {
     is_started_ = false;
     pass_on(reading_);
   }

@@ -14,7 +14,7 @@ class FlowChoice {
   /// As Flow's, but they decline nothing. The cost includes a share of any set-up.
   double cost(Request& request);
   void start(Request request);
-  void state_at(double s, View y);
+  void state_at(double s, double time, View y);
   void apply(Request& request, View y);
   Errors errors() const;
 
@@ -30,6 +30,7 @@ class FlowChoice {
     Candidate* taker = nullptr;  ///< Null for the Krylov flow.
     double cost = infinity;
     double rival = infinity;
+    bool is_essential = false;
     double work_since = 0;
   };
 

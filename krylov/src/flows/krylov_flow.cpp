@@ -50,6 +50,7 @@ bool KrylovFlow::start(const Request& request) {
   begin_ = end_ = last_read_ = 0;
   errors_ = {};
   has_segment_ = false;
+  hopeless_segments_ = 0;
   return true;
 }
 
@@ -58,6 +59,7 @@ bool KrylovFlow::state_at(double s, View y) {
     if (has_segment_) end_segment();
     wanted_ = s;
     if (!begin_segment()) return false;
+    require_an_end();
   }
   last_read_ = s;
   if (readings_.find(s).empty() && (outputs_at_once_ > 1 || regenerates_)) {
@@ -70,6 +72,19 @@ bool KrylovFlow::state_at(double s, View y) {
   const bool is_finite = std::all_of(y.begin(), y.end(), [](double x) { return std::isfinite(x); });
   if (hamiltonian.total(is_finite ? 0 : 1) > 0) throw_overflow(s);
   return true;
+}
+
+void KrylovFlow::require_an_end() {
+  const double span = end_ - begin_;
+  const bool is_hopeless = 1 - end_ > margins::endless_segments * span &&
+                           wanted_ - end_ > margins::segments_to_reading * span;
+  hopeless_segments_ = is_hopeless ? hopeless_segments_ + 1 : 0;
+  if (hopeless_segments_ < margins::hopeless_segments) return;
+  throw NumericalError(
+      message("the time of ", std::abs(t_), " would take ", 1 / span,
+              " Krylov bases, as the state holds frequencies up to ", hamiltonian.spectral_radius(),
+              "; ", strategy.is_automatic() ? "" : "choose the method 'auto', ",
+              "soften the stiffest springs, leave out the lightest masses, or shorten the time"));
 }
 
 // Drops the terms that are zero, and brings the others near 1 if they are far from it.

@@ -38,6 +38,7 @@ class KrylovFlow final : public Flow, FlowContext {
   std::size_t find_precedent(const Plan& plan, const Task& task);
   void accept_segment(const Plan& plan, const Task& task, double span);
   void end_segment();
+  void require_an_end();
   void evaluate(double s, View y);
   void evaluate_ahead(double s, View y);
   [[noreturn]] void throw_unreachable(const Plan& plan) const;
@@ -53,6 +54,7 @@ class KrylovFlow final : public Flow, FlowContext {
   double last_read_ = 0;
   double wanted_ = 0;  // the first s to be read from this segment or a later one
   bool has_segment_ = false;
+  std::size_t hopeless_segments_ = 0;  // in a row
 
   Readings readings_;
   std::size_t outputs_at_once_ = 1;

@@ -12,6 +12,7 @@
 #include "projected/double_double.hpp"
 #include "projected/projection.hpp"
 #include "sympex/krylov/errors.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 // With diagonal pivoting, K + σ²M = GGᵀ has a factor G that is well conditioned but for the sizes
 // of its columns. One-sided Jacobi rotations then find every singular value to its own relative
@@ -98,7 +99,9 @@ class GradedFactor {
   double eliminate(const Entries& stiffness, const Entries& mass, double shift) {
     rest_.assign(n_ * n_, {});
     for (const auto& [i, j, value] : stiffness.entries) at(i, j) = value;
-    for (const auto& [i, j, value] : mass.entries) at(i, j) = at(i, j) + value * shift;
+    for (const auto& [i, j, value] : mass.entries) {
+ if (i >= j) at(i, j) = at(i, j) + value * shift;
+}
     open_.resize(n_);
     std::iota(open_.begin(), open_.end(), 0);
     factor.setZero(n_, n_);
@@ -118,6 +121,7 @@ class GradedFactor {
       if (!is_definite) return std::max(largest_of_rest(), least_shift * last_pivot);
       open_.erase(best);
       remove(next);
+      allow_interruption();
       last_pivot = pivot;
     }
     return 0;
@@ -221,6 +225,7 @@ void find_values(const Entries& stiffness, const Entries& mass,
   Precise values(n);
   MatrixXd residuals(n, n);
   for (Index i = 0; i < n; ++i) {
+    allow_interruption();
     const Precise force = stiffness.times(shapes.col(i));
     const Precise inertia = mass.times(shapes.col(i));
     values[i] = dot(force, shapes.col(i)) / dot(inertia, shapes.col(i));

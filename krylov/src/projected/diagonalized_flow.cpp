@@ -1,38 +1,9 @@
 #include <cmath>
 
 #include "projected/small_flow.hpp"
+#include "projected/stumpff.hpp"
 
 namespace sympex::detail {
-namespace {
-
-using Stumpff = std::array<double, term_count + 1>;
-
-/// The Stumpff functions Σⱼ (-x)ʲ/(2j + k)!: cos √x, sin(√x)/√x, (1 - cos √x)/x and so on.
-Stumpff stumpff(double x) {
-  constexpr Stumpff inverse_factorial{1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120};
-  Stumpff value{};
-  if (std::abs(x) < 4) {  // the recurrence is stable downwards here, and upwards beyond
-    for (std::size_t k = value.size() - 2; k < value.size(); ++k) {
-      double sum = 1;
-      for (std::size_t n = k + 22; n > k; n -= 2)
-        sum = 1 - x * sum / static_cast<double>(n * (n - 1));
-      value[k] = sum * inverse_factorial[k];
-    }
-    for (std::size_t k = value.size() - 2; k-- > 0;) {
-      value[k] = inverse_factorial[k] - x * value[k + 2];
-    }
-    return value;
-  }
-  const double root = std::sqrt(std::abs(x));
-  value[0] = x > 0 ? std::cos(root) : std::cosh(root);
-  value[1] = (x > 0 ? std::sin(root) : std::sinh(root)) / root;
-  for (std::size_t k = 2; k < value.size(); ++k) {
-    value[k] = (inverse_factorial[k - 2] - value[k - 2]) / x;
-  }
-  return value;
-}
-
-}  // namespace
 
 DiagonalizedFlow::DiagonalizedFlow(const Projection& projection, Index size, double t, double span)
     : modes_(symmetric_modes(projection.matrix.dense(size), 1 / (t * t * span * span))),

@@ -54,6 +54,26 @@ constexpr double room_for_roughness = 100;
 constexpr std::size_t steps_between_checks = 100;
 constexpr double rise_of_roughness = 2, jump_of_roughness = 8;  // call for a check; are sudden
 
+// The modal flow: an error too small to be worth a look at the state, and those of one use.
+constexpr double modal_noise = 1e-13, modal_defect = 5e-16;
+constexpr double dense_rounding = 2e-16;  // of a dense exponential, for each unit of its norm
+constexpr double largest_corrected_stretch = 10, room_for_growth = 10;
+
+// Wide contrast. From this many radians on, ε times their square is near the default tolerance.
+constexpr double radians_of_doubt = 3000;
+constexpr double wide_contrast = 1e6;     // in K/M; meshes that are merely graded stay below
+constexpr double least_gap = 1e4;         // in K/M, between the coordinates of two systems,
+constexpr double closest_systems = 1e-3;  // and at most this ratio of their squared frequencies
+constexpr double split_below_tolerance = 10;
+constexpr double loosest_part = 1e-3;  // the tolerance of a system, however little it holds
+constexpr double rounding_of_mass_solves = 1e-15;
+constexpr double rough_cause = 300;  // a rough estimate explains an error up to this much larger
+
+// A basis would never end if it needed this many more like it, of which many before the next
+// reading, and has not done better in so many tries.
+constexpr double endless_segments = 1e6, segments_to_reading = 1e3;
+constexpr std::size_t hopeless_segments = 20;
+
 // With these, a million steps move the energy no further than 3,000 would with the same factors.
 constexpr std::size_t first_renewal = 700, fewest_uses_of_factors = 6;
 constexpr double shaking_of_length = 1e-14;

@@ -72,7 +72,7 @@ constexpr double usual_steps = 1000;  // that share a set-up, if no run is plann
 constexpr double link_sweep_call = 15, link_sweep = 0.1, link_setup = 8;
 constexpr double chebyshev_sweeps = 0.9;                  // beside each product, without a stencil
 constexpr double series_call = 15000, series_term = 100;  // coefficients, in extended precision
-constexpr double most_radians = 1e13;  // between two readings: more would take a day
+constexpr double least_radians = 1e-13, most_radians = 1e9;  // in a reading; more take hours
 // Radians in a piece. A shorter one is mostly extra terms, and a longer one's rounding grows.
 constexpr double shortest_piece = 100, longest_piece = 2000;
 constexpr std::size_t most_leaps = 31;  // in a row; errors at tΩ = kπ grow with their number
@@ -84,5 +84,15 @@ constexpr double dearest_pade = 1e13;               // where it is named, and so
 constexpr double steps_in_search = 30;              // the work of finding an order
 constexpr double work_between_searches = 20;        // of other flows, after one that failed
 constexpr std::size_t remembered_factors = 10;      // the different lengths of time in a step
+
+// The modal flow, in coordinates. Finding the modes takes 30 ms, 0.2 s, 6 s and a minute.
+constexpr std::size_t always_modal = 150, modal_before_split = 300;
+constexpr std::size_t largest_modal_for_contrast = 1000, largest_modal = 2200;
+constexpr std::size_t modal_matrices = 12;  // that it may hold at once
+// Nanoseconds for a mode's functions and errors, and for a multiplication in a dense product.
+constexpr double turning_a_mode = 150, dense_product = 0.08, precise_product = 4;
+constexpr double products_in_shears = 3;  // twice that in the rare steps that turn a mode by π
+constexpr double lengths_in_readings = 2, lengths_in_steps = 30;  // that differ by rounding
+constexpr double products_in_split = 20;  // splitting a state into two systems, and joining them
 
 }  // namespace sympex::detail::tuning
