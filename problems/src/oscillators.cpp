@@ -3,6 +3,7 @@
 #include "initial_state.hpp"
 #include "kinds.hpp"
 #include "lattice.hpp"
+#include "load_keys.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "terms/terms.hpp"
 
@@ -21,6 +22,9 @@ onsite = 0.0     # a field over the masses: the stiffness of a spring to the gro
 spring = 1.0     # k; this and the next two are fields over the bonds
 alpha = 0.25
 beta = 0.0
+# potential = "1 - cos(u)"   # an energy of each mass, from its displacement u and i
+# loads = [{ shape = "i == 1", time = "sin(t)" }]
+# damping = { mass = 0.01, stiffness = 0.0 }
 
 [initial]
 q = "sin(pi * i / 33)"
@@ -28,7 +32,10 @@ p = 0.0          # or v, the velocities
 
 [time]
 end = 100.0
-step = 0.25
+step = 0.25      # when to look
+
+[method]
+accuracy = 1e-6  # the relative error of the run; sympex chooses the scheme and its step
 )toml";
 
 // A field over the bonds, as values for the count + 1 links of a lattice.
@@ -85,6 +92,13 @@ Problem build(const ProblemInput& input) {
     mechanics.terms.push_back(
         make_bond_term(std::move(alpha), std::move(beta), ends == Ends::periodic));
   }
+  if (TermPtr term = read_formula_term(keys, sites, ConstView(problem.initial_state).q())) {
+    mechanics.terms.push_back(std::move(term));
+  }
+  LoadList loads(input);
+  loads.read_tables({plain_shape(sites), ground_shape(sites, mass)});
+  mechanics.loads = loads.acting(*hamiltonian, problem.warnings);
+  mechanics.damping = read_damping(keys);
   problem.system = make_system(std::move(mechanics));
   return problem;
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <numeric>
 #include <vector>
@@ -50,6 +51,12 @@ double sum_over_blocks(std::size_t size, const Work& work) {
     sums[begin / block_length] = work(begin, end);
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+inline double largest_of(ConstView values) {
+  double largest = 0;
+  for (const double value : values) largest = std::max(largest, std::abs(value));
+  return largest;
 }
 
 /// Σ term(i) for i in [begin, end), vectorised.

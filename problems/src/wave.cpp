@@ -3,6 +3,7 @@
 #include "grid.hpp"
 #include "initial_state.hpp"
 #include "kinds.hpp"
+#include "load_keys.hpp"
 #include "medium.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "terms/terms.hpp"
@@ -24,6 +25,9 @@ mass = 0.0               # m
 sine_gordon = 0.0        # g
 quartic = 0.0            # lambda
 source = 0.0             # s: a number or a formula of x, y, z and t
+# loads = [{ at = [0.3], time = "sin(40*t)" }, { side = "x-", time = { file = "drive.csv" } }]
+# potential = "(1 - u^2)^2 / 4"   # any other energy density, of u and x, y, z
+# damping = { mass = 0.1, stiffness = 0.0 }
 
 [initial]                # each a number, a list, a formula or { file = "q0.mtx" }
 q = "exp(-(x - 0.45)^2 / 0.005)"
@@ -31,24 +35,11 @@ p = 0.0
 
 [time]
 end = 1.0
-step = 0.01
-)toml";
+step = 0.01              # when to look
 
-std::vector<Load> read_source(const ProblemInput& input, const Sites& sites) {
-  std::vector<std::string> variables = sites.variables();
-  variables.emplace_back("t");
-  const Formula formula = input.problem.formula("source", variables, 0);
-  if (formula.is_constant()) {
-    double value = 0;
-    formula.sample(Sites::of_grid({sites.axes.size(), std::vector<double>{0.0}}), {&value, 1});
-    if (value == 0) return {};
-  }
-  std::vector<double> shape(sites.size());
-  formula.sample(sites, shape, input.start);
-  if (!formula.uses("t")) return {Load(std::move(shape))};
-  return {Load::of_field(sites.size(),
-                         [formula, sites](double t, View s) { formula.sample(sites, s, t); })};
-}
+[method]
+accuracy = 1e-8          # the relative error of the run; sympex chooses the scheme and its step
+)toml";
 
 Problem build(const ProblemInput& input) {
   const Section& keys = input.problem;
@@ -62,12 +53,29 @@ Problem build(const ProblemInput& input) {
   if (const double lambda = keys.number("quartic", 0); lambda != 0) {
     mechanics.terms.push_back(make_quartic_term(lambda));
   }
-  mechanics.loads = read_source(input, grid.sites());
+  mechanics.damping = read_damping(keys);
   mechanics.energy_weight = grid.cell_volume();
+
+  const Medium medium(grid, keys);
+  const auto side = [&](const Section& load) {
+    if (mechanics.damping.stiffness != 0) {
+      load.fail("side", "cannot be driven under damping by stiffness; damp by mass alone");
+    }
+    return medium.side_source(load);
+  };
+  LoadList loads(input);
+  loads.read_source(grid.sites());
+  loads.read_tables({plain_shape(grid.sites()),
+                     {"at", [&](const Section& load) { return grid.point_source(load); }},
+                     {"side", side}});
 
   Problem problem;
   problem.initial_state = read_initial_state(input.initial, grid.sites(), {});
-  mechanics.hamiltonian = Medium(grid, keys).hamiltonian(input.backend, mass);
+  if (TermPtr term = read_formula_term(keys, grid.sites(), ConstView(problem.initial_state).q())) {
+    mechanics.terms.push_back(std::move(term));
+  }
+  mechanics.hamiltonian = medium.hamiltonian(input.backend, mass);
+  mechanics.loads = loads.acting(*mechanics.hamiltonian, problem.warnings);
   problem.system = make_system(std::move(mechanics));
   problem.coordinates = grid.sites().count;
   problem.rows = grid.rows();

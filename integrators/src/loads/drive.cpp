@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "sympex/krylov/interruption.hpp"
+
 namespace sympex::detail::forcing {
 namespace {
 
@@ -25,7 +27,10 @@ double Drive::segment_end(double from, double limit) {
     Piece& piece = pieces_[j];
     const bool holds =
         forward ? piece.begin <= from && from < piece.end : piece.begin < from && from <= piece.end;
-    if (!holds) piece = histories_[j]->piece_from(from, forward);
+    if (!holds) {
+      allow_interruption();
+      piece = histories_[j]->piece_from(from, forward);
+    }
     limit = forward ? std::min(limit, piece.end) : std::max(limit, piece.begin);
   }
   return limit;
