@@ -12,6 +12,8 @@ import scipy.linalg
 def toml_value(value):
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {toml_value(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
     return json.dumps(value.tolist() if isinstance(value, np.ndarray) else value)
 
 
