@@ -102,6 +102,20 @@ TEST(Run, StopsAtABlowUpWithTheTimeAndTheLastGoodState) {
   EXPECT_EQ(x, last);
 }
 
+TEST(Run, TakesNoStepsWhereTheSystemKnowsItsState) {
+  struct Decay : FunctionSystem {
+    using FunctionSystem::FunctionSystem;
+    void project(View x, double t) const override { x[0] = -(x[1] = -std::exp(-t)); }
+    double projection_interval() const override { return 0; }
+  };
+  const Decay decay(make_dense_operator(2, Vector{0, 1, 1, 0}));
+  for (const Integrator integrator : {Integrator::exact, Integrator::verlet}) {
+    Vector x{1, -1};
+    EXPECT_EQ(run(decay, x, run_options(integrator, 100, 10)).krylov.bases, 0U);
+    EXPECT_EQ(x[0], std::exp(-100.0));
+  }
+}
+
 TEST(Run, WarnsAndThenStopsWhenGrowingModesSwampTheSolution) {
   const FunctionSystem saddle(make_dense_operator(2, Vector{0, 1, 2, 0}));
   RunOptions options = run_options(Integrator::exact, 20, 1, 1e-8);
