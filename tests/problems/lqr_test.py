@@ -1,57 +1,12 @@
 """The lqr problem against closed forms and SciPy. SYMPEX_SLOW_TESTS=1 adds the large models."""
 
-import os
 from types import SimpleNamespace
 
-import h5py
 import numpy as np
 import pytest
 import scipy.integrate
-import scipy.io
 import scipy.linalg
-import scipy.sparse
-
-slow = pytest.mark.skipif(not os.environ.get("SYMPEX_SLOW_TESTS"), reason="takes many seconds")
-
-
-@pytest.fixture
-def lqr(sympex, tmp_path):
-    """Runs a problem whose keys are the keyword arguments; arrays go through files."""
-
-    def run(q, end, steps=10, p=0, start=0, status=0, flags=("--force",), step=None, **keys):
-        lines = ["[problem]", 'kind = "lqr"']
-        for key, value in keys.items():
-            if isinstance(value, np.ndarray):
-                np.savetxt(tmp_path / f"{key}.csv", value, delimiter=",")
-                value = f"{key}.csv"
-            lines.append(f"{key} = {value!r}")
-        lines += ["[initial]", f"q = {np.array(q).tolist()}", f"p = {np.array(p).tolist()}"]
-        step = step or abs(end - start) / steps
-        lines += ["[time]", f"start = {start}", f"end = {end}", f"step = {step}"]
-        (tmp_path / "run.toml").write_text("\n".join(lines))
-        log = sympex("run", "run.toml", "-o", "out.h5", *flags, status=status).stderr
-        if status != 0:
-            return log
-        with h5py.File(tmp_path / "out.h5") as result:
-            data = {name: result[name][...] for name in ("time", "q", "p", "control")}
-            drift = np.abs(result["monitor/energy_drift"]).max()
-            return SimpleNamespace(log=log, drift=drift, **data, **result.attrs)
-
-    return run
-
-
-def assert_close(actual, expected, tolerance=1e-6):
-    """Each frame, relative to the largest."""
-    size = np.linalg.norm(expected, axis=-1).max()
-    assert np.linalg.norm(actual - expected, axis=-1).max() <= tolerance * size
-
-
-def trajectory(matrix, first, times):
-    flow = scipy.linalg.expm((times[1] - times[0]) * matrix)
-    states = [first]
-    for _ in times[1:]:
-        states.append(flow @ states[-1])
-    return np.array(states)
+from regulators import assert_close, check_optimal, public_model, slow, trajectory
 
 
 def vehicle_string(count):
@@ -75,31 +30,6 @@ def random_model():
         E=np.eye(5) + 0.2 * random(size=(5, 5)),
         R=root @ root.T + np.eye(2),
     )
-
-
-def stabilising_solution(a, g, q):
-    """By an ordered Schur form of H and one Newton step."""
-    n = len(a)
-    scale = np.sqrt(np.linalg.norm(q) / np.linalg.norm(g))
-    h = np.block([[a, -g * scale], [-q / scale, -a.T]])
-    basis = scipy.linalg.schur(h, sort="lhp")[1]
-    x = scale * np.linalg.solve(basis[:n, :n].T, basis[n:, :n].T)
-    return scipy.linalg.solve_continuous_lyapunov((a - g @ x).T, -q - x @ g @ x)
-
-
-def check_optimal(result, a, b, q, x0, e=None, r=None):
-    e = np.eye(len(a)) if e is None else e
-    r = np.eye(b.shape[1]) if r is None else r
-    a_plain, b_plain = np.linalg.solve(e, a), np.linalg.solve(e, b)
-    g = b_plain @ np.linalg.solve(r, b_plain.T)
-    x = stabilising_solution(a_plain, g, q)
-    states = trajectory(a_plain - g @ x, x0, result.time)
-    costates = np.linalg.solve(e.T, x @ states.T).T
-    assert_close(result.q, states)
-    assert_close(result.p, costates)
-    assert_close(result.control, -np.linalg.solve(r, b.T @ costates.T).T)
-    assert result.optimal_cost == pytest.approx(x0 @ x @ x0, rel=1e-6, abs=0)
-    assert result.cost == pytest.approx(x0 @ x @ x0 - states[-1] @ x @ states[-1], rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("end", [2, -2])
@@ -127,6 +57,17 @@ def test_a_given_costate_with_e_follows_the_descriptor_equations(lqr):
 @pytest.mark.parametrize("vehicles", [5, 400])
 def test_a_given_costate_is_warned_of_growing_modes(lqr, vehicles):
     assert "growing modes will swamp" in lqr(1, 12, vehicles=vehicles).log
+
+
+@pytest.mark.parametrize(
+    "keys, warns",
+    [(dict(p=None), True), (dict(p=0), False), (dict(p=None, costate="given"), False)],
+)
+def test_a_costate_that_nobody_chose_is_warned_of(lqr, keys, warns):
+    result = lqr([1, 0], 5, A=[[0, 1], [0, 0]], B=[[0], [1]], Q=1, **keys)
+    assert result.cost > 1000  # The optimum is √3.
+    assert ("not the optimal trajectory" in result.log) == warns
+    assert ("problem.costate" in result.log) == warns
 
 
 def test_infinite_horizon_with_e_matches_scipy(lqr):
@@ -186,8 +127,7 @@ def test_vehicle_string_over_an_infinite_horizon(lqr, count):
     ],
 )
 def test_public_models_over_an_infinite_horizon(lqr, public_data, name, end):
-    files = {path.stem: str(path) for path in (public_data / "control" / name).glob("*.mtx")}
-    m = {k: scipy.sparse.coo_matrix(scipy.io.mmread(v)).toarray() for k, v in files.items()}
+    files, m = public_model(public_data, name)
     x0 = np.random.default_rng(4).normal(size=len(m["A"]))
     result = lqr(x0, end, steps=100, costate="infinite_horizon", **files)
     check_optimal(result, m["A"], m["B"], m["C"].T @ m["C"], x0, m.get("E"))
@@ -214,6 +154,13 @@ def test_finite_horizon_of_an_integrator_gives_tanh(lqr, horizon):
     assert [result.p[0, 0], result.cost] == pytest.approx([np.tanh(horizon)] * 2, rel=1e-10)
     expected = np.cosh(3 + horizon - result.time) / np.cosh(horizon)
     np.testing.assert_allclose(result.q[:, 0], expected, rtol=1e-9)
+
+
+def test_a_finite_horizon_takes_no_steps_however_stiff(lqr):
+    rates = np.array([1, 1e12])
+    result = lqr(1, 3, A=np.diag(-rates), B=1, Q=1, costate="finite_horizon")
+    root = np.hypot(rates, 1)
+    np.testing.assert_allclose(result.p[0], 1 / (rates + root / np.tanh(3 * root)), rtol=1e-10)
 
 
 def test_finite_horizon_needs_no_stabilising_solution(lqr):
@@ -272,10 +219,18 @@ def test_a_finite_horizon_cannot_be_moved_by_resuming(lqr):
     assert "time.end" in lqr(1, 2, flags=["--resume"], status=2, **keys)
 
 
+@pytest.mark.parametrize("b", [[1, 0.5, 0], "B.txt"], ids=["flat", "triplets"])
+def test_the_number_of_states_settles_the_shapes_of_b_and_c(lqr, tmp_path, b):
+    (tmp_path / "B.txt").write_text("1 1 1\n2 1 0.5\n")
+    a, c = np.array([[0.0, 1, 0], [0, 0, 1], [0, 0, -1]]), [1, 2, 3]
+    result = lqr(1, 1, A=a, B=b, C=c, costate="infinite_horizon")
+    check_optimal(result, a, np.c_[[1, 0.5, 0]], np.outer(c, c), np.ones(3))
+
+
 @pytest.mark.parametrize(
     "keys, cause",
     [
-        (dict(B=[[1, 2]]), "problem.B: the matrix is 1 × 2, but must have 2 rows"),
+        (dict(B=[[1, 2, 3]]), "problem.B: the matrix is 1 × 3, but must have 2 rows"),
         (dict(Q=[[1, 2], [0, 1]]), "problem.Q: the matrix is not symmetric: (1,2) = 2"),
         (dict(C=1), "give Q or C, not both"),
         (dict(R=0), "problem.R: it must be positive definite"),

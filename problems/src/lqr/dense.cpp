@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <random>
 
 #include <lapack.h>
 
@@ -20,6 +21,10 @@ struct Call {
   int work_size = 200 * m + 10'000;
   Vector work{work_size};
 };
+
+[[noreturn]] void fail_for_eigenvalues() {
+  throw NumericalError("the eigenvalues of the control model could not be found");
+}
 
 Matrix without_negligible(Matrix a) {
   const double negligible = 1e-140 * std::min(1.0, norm1(a));
@@ -69,6 +74,33 @@ double norm1(const Matrix& a) {
 
 Matrix times(const Matrix& a, const Matrix& b) {
   return without_negligible(a * b);
+}
+
+Matrix times(const SparseMatrix& a, const Matrix& x) {
+  Matrix product(a.rows, x.cols());
+  for (Index j = 0; j < x.cols(); ++j) a.multiply(x.col(j), product.col(j));
+  return product;
+}
+
+Matrix transposed_times(const SparseMatrix& a, const Matrix& x) {
+  Matrix product = Matrix::Zero(a.columns, x.cols());
+  for (Index k = 0; k < x.cols(); ++k) {
+    a.for_each([&](Index i, Index j, double value) { product(j, k) += value * x(i, k); });
+  }
+  return product;
+}
+
+Matrix padded(const Matrix& a, Index rows, Index columns) {
+  Matrix larger = Matrix::Zero(rows, columns);
+  larger.topLeftCorner(a.rows(), a.cols()) = a;
+  return larger;
+}
+
+Vector noise(Index size, unsigned seed) {
+  std::mt19937 random(std::mt19937::default_seed + seed);
+  Vector values(size);
+  for (double& value : values) value = std::ldexp(static_cast<double>(random()), -31) - 1;
+  return values;
 }
 
 Matrix symmetric_part(const Matrix& a) {
@@ -148,12 +180,22 @@ Schur::Schur(Matrix a) : t(std::move(a)), u(t.rows(), t.rows()) {
                  &call.info);
     if (call.info == 0) return;
   }
-  throw NumericalError("the eigenvalues of the control model could not be found");
+  fail_for_eigenvalues();
 }
 
 Matrix Schur::solve_lyapunov(const Matrix& c) const {
   const Matrix back = u.transpose();
   return times(times(u, solve_sylvester(t, t, times(back, times(c, u)))), back);
+}
+
+Eigensystem::Eigensystem(Matrix a) : left(a.rows(), a.rows()), right(a.rows(), a.rows()) {
+  if (!a.allFinite()) fail_for_eigenvalues();
+  Call call(a);
+  Vector real(call.n), imaginary(call.n);
+  LAPACK_dgeev("V", "V", &call.n, a.data(), &call.n, real.data(), imaginary.data(), left.data(),
+               &call.n, right.data(), &call.n, call.work.data(), &call.work_size, &call.info);
+  if (call.info != 0) fail_for_eigenvalues();
+  for (Index k = 0; k < call.n; ++k) values.emplace_back(real[k], imaginary[k]);
 }
 
 Vector balancing_scales(Matrix a) {

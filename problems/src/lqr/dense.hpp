@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <complex>
 #include <vector>
 
 #include "sympex/krylov/sparse_matrix.hpp"
@@ -32,6 +33,16 @@ double norm1(const Matrix& a);
 /// AB, without its negligible entries: functions of banded matrices decay into subnormal numbers,
 /// on which arithmetic crawls.
 Matrix times(const Matrix& a, const Matrix& b);
+
+/// AX and AᵀX.
+Matrix times(const SparseMatrix& a, const Matrix& x);
+Matrix transposed_times(const SparseMatrix& a, const Matrix& x);
+
+/// The matrix with rows and columns of zeros added, up to this size.
+Matrix padded(const Matrix& a, Index rows, Index columns);
+
+/// Values between -1 and 1, the same in every run.
+Vector noise(Index size, unsigned seed);
 
 Matrix symmetric_part(const Matrix& a);
 
@@ -77,6 +88,16 @@ struct Schur {
 
   Matrix t;  ///< Its diagonal holds the real parts of the eigenvalues.
   Matrix u;
+};
+
+/// The eigenvalues of A, with their left and right eigenvectors as columns. A conjugate pair is
+/// adjacent, and has a real and an imaginary part there. Throws NumericalError if QR fails.
+struct Eigensystem {
+  explicit Eigensystem(Matrix a);
+
+  std::vector<std::complex<double>> values;
+  Matrix left;
+  Matrix right;
 };
 
 /// Powers of two d for which diag(d)⁻¹ A diag(d) has rows and columns of similar norms.

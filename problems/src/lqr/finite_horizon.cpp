@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <utility>
 
 #include "lqr/balanced_model.hpp"
 #include "sympex/io/detail/limits.hpp"
@@ -17,24 +16,10 @@ namespace {
 
 using detail::message;
 
-// Bisection stops at pieces with ‖tH‖ ≤ 2. Three halvings more bring them within reach of Padé.
-constexpr double longest_piece = 2;
-constexpr int pade_halvings = 3;
-constexpr int taylor_terms = 24;
-
 constexpr double accuracy = 1e-7;
 
 Vector stacked(const Vector& x, const Vector& p) {
   return (Vector(2 * x.size()) << x, p).finished();
-}
-
-/// exp(Z) to rounding for ‖Z‖ ≤ 1/4, by the (5, 5) Padé approximant, which is symplectic.
-Matrix short_exponential(const Matrix& z) {
-  const Matrix square = times(z, z);
-  const Matrix fourth = times(square, square);
-  const Matrix even = shifted(30 * fourth + 3360 * square, 30240);
-  const Matrix odd = times(z, shifted(420 * square + fourth, 15120));
-  return Lu(even - odd).solve(even + odd);
 }
 
 /// Substitutes p + Sx for p, with S a multiple of F, and returns S.
@@ -68,17 +53,29 @@ FiniteHorizon::Interval::Interval(Matrix phi, const Matrix& w, const Matrix& v)
       v(symmetric_part(v)),
       coupling(shifted(times(this->w, this->v), 1)) {}
 
-FiniteHorizon::Interval FiniteHorizon::Interval::of_flow(const Matrix& flow) {
-  const Index n = flow.rows() / 2;
-  const Matrix back = Lu(flow.bottomRightCorner(n, n)).inverse();
-  return {back.transpose(), -times(flow.topRightCorner(n, n), back),
-          -times(back, flow.bottomLeftCorner(n, n))};
+FiniteHorizon::Interval FiniteHorizon::Interval::of_flow(Matrix& change) {
+  const Index n = change.rows() / 2;
+  const Matrix back = Lu(shifted(change.bottomRightCorner(n, n), 1)).inverse();
+  const Matrix w = -times(change.topRightCorner(n, n), back);
+  const Matrix v = -times(back, change.bottomLeftCorner(n, n));
+  change = -times(back, change.bottomRightCorner(n, n)).transpose();
+  return {shifted(change, 1), w, v};
 }
 
-FiniteHorizon::Interval FiniteHorizon::Interval::doubled() const {
-  const Matrix to_middle = coupling.solve(phi);
+FiniteHorizon::Interval FiniteHorizon::Interval::doubled(Matrix& change) const {
+  Matrix to_middle, to_end;
+  if (is_near_identity(phi)) {
+    const Matrix half = coupling.solve(change - times(w, v));
+    change += half + times(change, half);
+    to_middle = shifted(half, 1);
+    to_end = shifted(change, 1);
+  } else {
+    to_middle = coupling.solve(phi);
+    to_end = times(phi, to_middle);
+    change = shifted(to_end, -1);
+  }
   const Matrix back = phi.transpose();
-  return {times(phi, to_middle), w + times(times(phi, coupling.solve(w)), back),
+  return {std::move(to_end), w + times(times(phi, coupling.solve(w)), back),
           v + times(back, times(v, to_middle))};
 }
 
@@ -92,17 +89,13 @@ FiniteHorizon::FiniteHorizon(const SparseMatrix& hamiltonian, const SparseMatrix
   Matrix weight = scaled(scale_, to_dense(terminal), scale_);
   offset_ = absorb_terminal_weight(model, weight, horizon);
   weight -= offset_;
-  Matrix h = model.hamiltonian();
-  hamiltonian_ = to_sparse(h);
-
-  const double pieces = std::max(1.0, horizon * norm1(h) / longest_piece);
-  require_at_most(pieces, 1'000'000'000'000, "the horizon times the model's fastest rate");
-  const int depth = static_cast<int>(std::ceil(std::log2(pieces)));
-  require_memory((4 * depth + 12) * matrix_bytes, "the finite horizon");
-  h *= std::ldexp(horizon, -depth - pade_halvings);
-  Interval whole = Interval::of_flow(short_exponential(std::exchange(h, {})));
-  for (int k = -pade_halvings; k < depth; ++k) {
-    Interval twice = whole.doubled();
+  short_flow_ = ShortFlow(model.hamiltonian(), horizon);
+  const int depth = short_flow_.depth();
+  require_memory((4 * depth + 16) * matrix_bytes, "the finite horizon");
+  Matrix change = short_flow_.shortest_change();
+  Interval whole = Interval::of_flow(change);
+  for (int k = -ShortFlow::extra_halvings; k < depth; ++k) {
+    Interval twice = whole.doubled(change);
     if (k >= 0) halves_.insert(halves_.begin(), std::move(whole));
     whole = std::move(twice);
   }
@@ -158,16 +151,7 @@ Vector FiniteHorizon::point_at(double t, bool from_left) const {
     index = 2 * index + (in_second_half ? 1 : 0);
     if (in_second_half) t -= length;
   }
-
-  Vector sum = *left;
-  Vector term = sum;
-  Vector next = sum;
-  for (int k = 1; k <= taylor_terms && term.lpNorm<1>() > 1e-17 * sum.lpNorm<1>(); ++k) {
-    hamiltonian_.multiply(term, next);
-    term = (t / k) * next;
-    sum += term;
-  }
-  return sum;
+  return short_flow_.advance(*left, t);
 }
 
 /// The balanced state and costate.

@@ -4,7 +4,7 @@
 #include <mutex>
 #include <vector>
 
-#include "lqr/dense.hpp"
+#include "lqr/short_flow.hpp"
 
 namespace sympex::lqr {
 
@@ -27,8 +27,10 @@ class FiniteHorizon {
   /// none: x(end) = Φ x(start) - W p(end) and p(start) = V x(start) + Φᵀ p(end).
   struct Interval {
     Interval(Matrix phi, const Matrix& w, const Matrix& v);
-    static Interval of_flow(const Matrix& flow);
-    Interval doubled() const;
+
+    /// Both also take `change` to the Φ - I of their result: from exp(tH) - I, and from this one's.
+    static Interval of_flow(Matrix& change);
+    Interval doubled(Matrix& change) const;
 
     Matrix phi;
     Matrix w;
@@ -49,7 +51,7 @@ class FiniteHorizon {
   double horizon_;
   Vector scale_;
   Matrix offset_;                 // S; below, p stands for the costate less Sx.
-  SparseMatrix hamiltonian_;      // For the balanced x and that p.
+  ShortFlow short_flow_;          // For the balanced x and that p.
   std::vector<Interval> halves_;  // Of lengths T/2, T/4 and so on.
   Vector first_;
   Vector last_;

@@ -1,7 +1,6 @@
 #include "lqr/growth.hpp"
 
-#include <cmath>
-#include <random>
+#include <algorithm>
 
 #include "lqr/dense.hpp"
 
@@ -12,9 +11,7 @@ double estimate_growth_rate(const Operator& hamiltonian) {
   const Vector weights = as_vector(hamiltonian.balance());
   const Index size = weights.size();
   const Index most_steps = size <= 600 ? size : size <= 100'000 ? 80 : 30;
-  Vector next(size);
-  std::mt19937 random;
-  for (double& value : next) value = std::ldexp(static_cast<double>(random()), -31) - 1;
+  Vector next = noise(size, 0);
 
   Matrix basis(size, most_steps);
   Matrix projection = Matrix::Zero(most_steps + 1, most_steps);

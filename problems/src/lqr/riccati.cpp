@@ -2,6 +2,7 @@
 // method (Kleinman). Both spend their time in matrix products, unlike an ordered Schur form of H.
 #include "lqr/riccati.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -67,8 +68,11 @@ bool is_stable(const Schur& schur) {
 /// In the user's units. `schur` is of the closed loop, or of one very near it.
 RiccatiSolution solution_from(const BalancedModel& model, const Matrix& x, const Schur& schur) {
   const Vector inverse = model.scale.cwiseInverse();
+  const double decay = -schur.t.diagonal().minCoeff();
+  // A 2×2 block [a b; c a] has the eigenvalues a ± √(bc).
+  const Vector squared_frequencies = schur.t.diagonal(1).cwiseProduct(schur.t.diagonal(-1));
   return {scaled(inverse, x, inverse), scaled(model.scale, model.a - times(model.g, x), inverse),
-          -schur.t.diagonal().minCoeff()};
+          decay, std::max(decay, std::sqrt(squared_frequencies.lpNorm<Eigen::Infinity>()))};
 }
 
 }  // namespace

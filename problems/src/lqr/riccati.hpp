@@ -8,6 +8,7 @@ struct RiccatiSolution {
   Matrix x;
   Matrix closed_loop;        ///< A - GX.
   double fastest_decay = 0;  ///< The largest -Re λ of A - GX, and so the fastest growth under H.
+  double fastest_rate = 0;   ///< The largest |λ|, within a factor of √2.
 };
 
 /// The X with AᵀX + XA - XGX + Q = 0 for which A - GX is stable, where H = [A, -G; -Q, -Aᵀ].
