@@ -8,7 +8,7 @@
 #include "lqr/cost.hpp"
 #include "lqr/finite_horizon.hpp"
 #include "lqr/growth.hpp"
-#include "lqr/optimum.hpp"
+#include "lqr/solver_choice.hpp"
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
 
@@ -56,6 +56,9 @@ class Builder {
     problem_.coordinates = plant.states();
     problem_.axes = plant.axes;
     if (costate == "given") {
+      if (input_.problem.has("solver")) {
+        input_.problem.fail("solver", message("a given costate needs none. ", how_to_optimise));
+      }
       adopt_whole(std::move(plant), first);
       follow_given_costate();
       return std::move(problem_);
@@ -64,13 +67,12 @@ class Builder {
     const bool is_finite = costate == "finite_horizon";
     require_optimisable(plant, first, costate);
     problem_.depends_on_end = is_finite;
-    if (plant.states() > lqr::max_dense_states) {
-      input_.problem.fail(
-          "costate", message("the model has ", plant.states(), " states, but the limit for \"",
-                             costate, "\" is ", lqr::max_dense_states, "; reduce the model"));
+    if (auto projection = project_if_cheaper(plant, ConstView(first).q(), is_finite, input_)) {
+      follow_projection(std::move(*projection));
+    } else {
+      adopt_whole(std::move(plant), first);
+      is_finite ? follow_finite_horizon() : follow_infinite_horizon();
     }
-    adopt_whole(std::move(plant), first);
-    is_finite ? follow_finite_horizon() : follow_infinite_horizon();
     return std::move(problem_);
   }
 
@@ -134,6 +136,21 @@ class Builder {
                    "an infinite horizon has no end to weigh; leave it out, or use "
                    "\"finite_horizon\"");
     }
+  }
+
+  /// The run holds the small state, and only frames are lifted to the large one.
+  void follow_projection(lqr::Projection projection) {
+    adopt(std::move(projection.optimum.model));
+    follow_known(std::move(projection.optimum.trajectory));
+    problem_.to_written = [plant = projection.plant](ConstView x, double, View written) {
+      plant->lift(x, written);
+    };
+    problem_.from_written = [system = problem_.system](ConstView, double t, View x) {
+      system->project(x, t);
+    };
+    if (projection.optimum.gain.size() == 0) return;
+    problem_.matrices["gain"] =
+        lqr::to_sparse(projection.plant->lift_gain(projection.optimum.gain));
   }
 
   void follow_infinite_horizon() {

@@ -75,7 +75,7 @@ def test_example(sympex, view, browser, example):
         assert title in text
     assert "not finite" not in text
     assert browser.evaluate(SPOILT_LABELS) == []
-    assert ("Control" in text) == (example.stem == "lqr")
+    assert ("Control" in text) == example.stem.startswith("lqr")
     assert ("Invariants" in text) == ("schroedinger" in example.read_text())
 
 
