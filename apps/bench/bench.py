@@ -20,7 +20,7 @@ from sections import Benchmark  # noqa: E402
 from tables import hardware  # noqa: E402
 
 COMPARISONS = {"ordinary": ORDINARY, "structure": STRUCTURES, "large": LARGE}
-SECTIONS = (*COMPARISONS, "implicit", "heks", "threads", "memory", "kernels", "adapter")
+SECTIONS = (*COMPARISONS, "implicit", "regulator", "heks", "threads", "memory", "kernels", "adapter")
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -36,8 +36,9 @@ def parse_arguments() -> argparse.Namespace:
 
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)}")
     parser.add_argument(
-        "--only", action="append", choices=SECTIONS,
-        help="may be repeated. The default is all tables, or the comparison of the named cases",
+        "--only", action="append", choices=(*SECTIONS, "large_regulator"),
+        help="may be repeated. The default is all tables but large_regulator, or the comparison of"
+        " the named cases",
     )
     add_path("--programs", "DIR", "where the built programs are", ROOT / "build/release/bin")
     add_path("--sympex", "FILE", "the binary to time, if not the one among the programs")

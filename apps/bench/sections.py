@@ -15,6 +15,7 @@ from measuring import Failure, Timing, execute, fastest
 from ours import Setting, Sympex
 from peers import best_of, measure_implicit, measure_odeint
 from plots import PLOTTED, work_precision
+from regulator import ACCURACY, LARGE_SIDES, SIDE, Regulator
 from tables import error, figure, memory, row, seconds, setting, table
 from task import Task
 from tuning import best_found
@@ -120,6 +121,26 @@ class Benchmark:
                     plotted.append((sympex, steppers | others))
         if self.options.plot and plotted:
             work_precision(self.options.plot / "work-precision.png", plotted)
+
+    def regulator(self) -> None:
+        table(f"A sparse regulator to {ACCURACY:g}", "states", "sympex", "its columns", "NumPy",
+              "its columns", "NumPy / sympex")
+        with self.attempt("regulator"):
+            case = Regulator(SIDE, self.options.sympex, self.folder, self.options.busy)
+            runs = case.run_sympex, partial(case.run_numpy, case.fewest_steps())
+            ours, peer = map(checked, fastest(*runs, seconds=10))
+            row(f"{SIDE**2:,}", seconds(ours), setting(ours), seconds(peer), setting(peer),
+                f"**{figure(peer.seconds / ours.seconds)}**")
+
+    def large_regulator(self) -> None:
+        table("A regulator's growth with size", "states", "sympex", "its columns", "its memory",
+              "SuperLU's factorisation")
+        for side in LARGE_SIDES:
+            with self.attempt(f"regulator of {side**2:,} states"):
+                case = Regulator(side, self.options.sympex, self.folder, self.options.busy)
+                ours = case.run_sympex(checks=False)
+                row(f"{side**2:,}", f"{figure(ours.seconds)} s", setting(ours), memory(ours),
+                    f"{figure(case.time_factorization())} s")
 
     def heks(self) -> None:
         table("HEKS on the string of 10⁵ points", "steps", "time", "error", "peak memory")

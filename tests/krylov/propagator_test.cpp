@@ -60,11 +60,9 @@ TEST_P(EveryMethod, TakesAnEigenvectorWithZeroEnergy) {
             1e-14);
 }
 
-TEST_P(EveryMethod, CountsABasisThatGaveUpJOrthogonality) {
+TEST_P(EveryMethod, NeedsNoFallbackWhereThePairsBreakDown) {
   EXPECT_LT(relative_error(act(two_by_two({1, 0, 0, -1}), 1, {1, 0}), {M_E, 0}), 1e-14);
-  const bool is_orthogonal =
-      GetParam() == KrylovMethod::arnoldi || GetParam() == KrylovMethod::extended_arnoldi;
-  EXPECT_EQ(report.fallbacks, is_orthogonal ? 0U : 1U);
+  EXPECT_EQ(report.fallbacks, 0U);
 }
 
 TEST_P(EveryMethod, StopsAtAnInvariantSubspace) {

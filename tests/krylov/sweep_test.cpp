@@ -145,7 +145,7 @@ class Case {
 };
 
 struct Tally {
-  int cases = 0, refused = 0, fallbacks = 0;
+  int cases = 0, refused = 0, breakdowns = 0, fallbacks = 0;
   double worst = 0;
 };
 
@@ -164,10 +164,15 @@ void check(const Case& problem, MatrixFunction f, Tally& tally) {
     KrylovOptions options;
     options.method = method;
     options.tolerance = problem.tolerance;
+    bool broke_down = false;
+    options.log = [&](LogLevel, const std::string& text) {
+      broke_down = broke_down || text.find("diag(V, V)") != std::string::npos;
+    };
     Vector y(u.size());
     ++tally.cases;
     try {
       tally.fallbacks += apply(h, f, t, u, y, options).fallbacks > 0 ? 1 : 0;
+      tally.breakdowns += broke_down ? 1 : 0;
       for (std::size_t i = 0; i < y.size(); ++i) y[i] /= problem.units[i];
       const double excess = problem.error(y, exact) / problem.tolerance;
       EXPECT_LE(excess, 10);
@@ -196,8 +201,10 @@ TEST_P(Sweep, EachResultIsWithinTenTolerancesOrRefused) {
     for (const MatrixFunction f : all_matrix_functions()) check(problem, f, tally);
   }
   EXPECT_LT(tally.refused, tally.cases / 4);
-  std::cout << tally.cases << " cases, " << tally.refused << " refused, " << tally.fallbacks
-            << " with a fallback; largest error " << tally.worst << " tolerances\n";
+  EXPECT_LE(tally.fallbacks, tally.breakdowns / 10);
+  std::cout << tally.cases << " cases, " << tally.refused << " refused, " << tally.breakdowns
+            << " with a breakdown, " << tally.fallbacks << " with a fallback; largest error "
+            << tally.worst << " tolerances\n";
 }
 
 INSTANTIATE_TEST_SUITE_P(Kinds, Sweep, ::testing::Range(0, static_cast<int>(Kind::defective) + 1));

@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import h5py
 import numpy as np
 import pytest
 import scipy.integrate
@@ -77,6 +78,16 @@ def test_infinite_horizon_with_e_matches_scipy(lqr):
     x = scipy.linalg.solve_continuous_are(m.A, m.B, m.C.T @ m.C, m.R, e=m.E)
     assert_close(result.p[0], x @ m.E @ x0, 1e-10)
     assert result.drift < 1e-10
+
+
+@pytest.mark.parametrize("krylov", ["auto", "heks", "shifted_heks", "lanczos"])
+def test_an_optimal_state_has_no_energy_yet_needs_no_fallback(lqr, tmp_path, krylov):
+    x0, flags = np.sin(np.arange(39.0) ** 2), ["--set", f"method.krylov={krylov}"]
+    result = lqr(x0, 5, steps=50, vehicles=20, costate="infinite_horizon", flags=flags)
+    check_optimal(result, *vehicle_string(20), x0)
+    with h5py.File(tmp_path / "out.h5") as file:
+        assert not file["monitor/krylov_fallbacks"][-1]
+        assert krylov == "auto" or file["monitor/krylov_dimension"][-1]
 
 
 def test_a_very_stiff_model_takes_long_steps_and_resumes(lqr):

@@ -6,6 +6,11 @@
 
 namespace sympex::detail {
 
+bool is_semidefinite(Eigen::MatrixXd form) {
+  form.diagonal().array() += 100 * epsilon * form.diagonal().maxCoeff();
+  return factor_cholesky(form);
+}
+
 OrthogonalBasis::OrthogonalBasis(CountedOperator& hamiltonian)
     : hamiltonian_(hamiltonian),
       columns_(hamiltonian.size()),
@@ -131,10 +136,8 @@ const Projection& OrthogonalBasis::project() {
       matrix_.topLeftCorner(m, recipe_.look_ahead && !is_invariant_ ? m - 1 : m));
   Eigen::MatrixXd& energy = projection_.energy;
   energy = energy_.topLeftCorner(m, m) * (energy_(0, 0) < 0 ? -1 : 1);
-  Eigen::MatrixXd trial = energy;
-  trial.diagonal().array() += 100 * epsilon * trial.diagonal().maxCoeff();
   const bool is_rounding = energy(0, 0) < 1e-10 * matrix_.col(0).norm();
-  if (is_rounding || !factor_cholesky(trial)) energy.resize(0, 0);
+  if (is_rounding || !is_semidefinite(energy)) energy.resize(0, 0);
   return projection_;
 }
 

@@ -7,6 +7,9 @@
 
 namespace sympex::detail {
 
+/// Whether a symmetric matrix is positive semidefinite, up to rounding.
+bool is_semidefinite(Eigen::MatrixXd form);
+
 /// Arnoldi, extended Arnoldi (EKSM) and their shifted relative, orthonormal in the norm that
 /// balances H. They keep no structure, but never break down.
 class OrthogonalBasis : public Basis {
@@ -20,6 +23,9 @@ class OrthogonalBasis : public Basis {
   bool is_invariant() const override { return is_invariant_; }
   const Projection& project() override;
   void combine(const Coordinates& c, View y) override;
+
+ protected:
+  ConstView column(std::size_t j) { return columns_[j]; }
 
  private:
   void add_column();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "bases/halves_basis.hpp"
 #include "operators/checks.hpp"
 #include "projected/dense.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
@@ -58,6 +59,17 @@ double cos_residual(const Projection& projection, const Coordinates& c, double t
                           ? std::min(t * t, std::abs(t) / projection.frequency_bound(c.rows()))
                           : std::abs(t);
   return time * projection.norms(residual)[1] / projection.norms(c)[1];
+}
+
+/// The result on diag(V, V) in place of c, where the basis offers that and it lies this near to c.
+Coordinates widened(Coordinates c, Basis& basis, MatrixFunction f, double t, double allowed) {
+  auto* halves = dynamic_cast<HalvesBasis*>(&basis);
+  const Projection* wide = halves != nullptr ? halves->widen() : nullptr;
+  if (wide == nullptr) return c;
+  Coordinates result = evaluate(f, t, *wide, wide->size());
+  if (distance(*wide, result, halves->widened(c)) > allowed) return c;
+  halves->use_wide_basis();
+  return result;
 }
 
 }  // namespace
@@ -166,7 +178,8 @@ double SpectralAction::with_plan(const Plan& plan, MatrixFunction f, double t, C
           plan.can_break_down()) {
         throw Breakdown("the J-orthogonal basis is too ill conditioned for the tolerance");
       }
-      basis.combine(c, y);
+      const double allowed = std::max(tolerance, estimate) + rounding_margin * rounding;
+      basis.combine(widened(c, basis, f, t, std::min(allowed, 1.0)), y);
       count_basis(hamiltonian.report, plan, basis);
       return std::min(1.0, estimate + rounding);
     }

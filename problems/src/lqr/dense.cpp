@@ -7,6 +7,7 @@
 #include <lapack.h>
 
 #include "sympex/krylov/errors.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex::lqr {
 namespace {
@@ -73,6 +74,7 @@ double norm1(const Matrix& a) {
 }
 
 Matrix times(const Matrix& a, const Matrix& b) {
+  allow_interruption();
   return without_negligible(a * b);
 }
 
@@ -133,6 +135,7 @@ bool is_positive_definite(Matrix a) {
 }
 
 Lu::Lu(Matrix a) : factors_(std::move(a)), pivots_(factors_.rows()), norm_(norm1(factors_)) {
+  allow_interruption();
   Call call(factors_);
   LAPACK_dgetrf(&call.n, &call.n, factors_.data(), &call.n, pivots_.data(), &call.info);
 }

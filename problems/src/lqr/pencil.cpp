@@ -89,7 +89,7 @@ Vector balancing_weights(const SparseMatrix& a) {
 }  // namespace
 
 Pencil::Pencil(SparseMatrix a, const std::optional<SparseMatrix>& e)
-    : a_(std::move(a)), e_(e ? *e : SparseMatrix::identity(a_.rows)), metric_(e_) {
+    : a_(std::move(a)), e_(e ? *e : SparseMatrix::identity(a_.rows)), metric_(e_), has_e_(e) {
   if (e && e_factors_.emplace(e_).pivot_ratio() < std::numeric_limits<double>::epsilon()) {
     throw InputError("the matrix must be invertible, but it is singular to working precision");
   }
@@ -120,6 +120,16 @@ SparseLu Pencil::factorize(double pole) const {
   SparseLu factors(add(a_, e_, -pole));
   if (factors.pivot_ratio() == 0) throw NumericalError("the shifted matrix A - σE is singular");
   return factors;
+}
+
+Matrix Pencil::times_metric(Matrix x) const {
+  if (has_e_ || e_factors_) x = times(metric_, x);
+  return x;
+}
+
+Matrix Pencil::times_e(Matrix x) const {
+  if (has_e_) x = times(e_, x);
+  return x;
 }
 
 Matrix Pencil::weighted(Matrix x) const {

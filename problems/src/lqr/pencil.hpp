@@ -21,7 +21,8 @@ class Pencil {
 
   const SparseMatrix& metric() const { return metric_; }
   Matrix solve_metric(const Matrix& x) const { return SparseLu(metric_).solve(x); }
-  Matrix times_e(const Matrix& x) const { return times(e_, x); }
+  Matrix times_metric(Matrix x) const;
+  Matrix times_e(Matrix x) const;
 
   /// WX, WAX and its adjoint AᵀWᵀX.
   Matrix weighted(Matrix x) const;
@@ -41,6 +42,7 @@ class Pencil {
   SparseMatrix a_;
   SparseMatrix e_;
   SparseMatrix metric_;
+  bool has_e_;
   std::optional<SparseLu> e_factors_;  // Only if M is not E.
   double fastest_rate_ = 0;
   double growth_rate_ = 0;

@@ -31,7 +31,7 @@ ProjectedPlant::ProjectedPlant(const Plant& plant, Pencil pencil, LowRank q, Low
       r_inverse_(plant.r_inverse) {
   const Index n = first_state.size();
   state_.extend(basis_.absorb(directions(first_state.isZero(0) ? noise(n, 0) : first_state)));
-  first_state_ = basis_.inner_products(times(pencil_.metric(), first_state));
+  first_state_ = basis_.inner_products(pencil_.times_metric(first_state));
   weighted_b_ = pencil_.weighted(to_dense(plant.b));
   state_.sources = directions(to_dense(plant.b));
 
@@ -44,7 +44,7 @@ ProjectedPlant::ProjectedPlant(const Plant& plant, Pencil pencil, LowRank q, Low
   // A growing mode changes the optimum however faintly the data touch it. Noise holds every mode.
   if (pencil_.growth_rate() > 0) {
     state_.sources = side_by_side(state_.sources, pencil_.times_e(noise(n, 1)));
-    costate_.sources = side_by_side(costate_.sources, times(pencil_.metric(), noise(n, 2)));
+    costate_.sources = side_by_side(costate_.sources, pencil_.times_metric(noise(n, 2)));
   }
 }
 
@@ -75,7 +75,7 @@ void ProjectedPlant::grow(const SparseLu& factors) {
   const Matrix latest = basis_.lift(side_by_side(latest_of(state_), latest_of(costate_)));
   Matrix states = side_by_side(pencil_.times_e(latest.leftCols(state_.latest)), state_.sources);
   Matrix costates =
-      side_by_side(times(pencil_.metric(), latest.rightCols(costate_.latest)), costate_.sources);
+      side_by_side(pencil_.times_metric(latest.rightCols(costate_.latest)), costate_.sources);
   state_.sources = costate_.sources = Matrix(latest.rows(), 0);
 
   const Index count = states.cols();
@@ -119,7 +119,7 @@ void ProjectedPlant::lift(ConstView small, View large) const {
 }
 
 Matrix ProjectedPlant::lift_gain(const Matrix& gain) const {
-  return times(pencil_.metric(), basis_.lift(gain.transpose())).transpose();
+  return pencil_.times_metric(basis_.lift(gain.transpose())).transpose();
 }
 
 }  // namespace sympex::lqr

@@ -25,8 +25,14 @@ constexpr Index searching_steps = 12;
 
 /// Between two solutions the basis gains this many steps, or this share of its size if that is
 /// more. Their difference is then well above the error of the second.
-constexpr Index steps_between = 3;
-constexpr Index share_between = 5;
+struct Stride {
+  Index steps;
+  Index share;
+};
+constexpr Stride usual_stride{3, 5};
+
+/// Less will do where progress is fast and the end is near.
+constexpr Stride last_stride{2, 8};
 
 /// Progress is slow if one round gains less than this factor; a good pole gains 30 to 100.
 constexpr double good_gain = 20;
@@ -67,11 +73,15 @@ class Progress {
 
   void note(double error) {
     is_slow_ = good_gain * error > last_ && error > good_gain * tolerance_;
+    const double gain = last_ / error;
+    is_nearly_over_ =
+        std::isfinite(gain) && gain >= good_gain && error / gain <= good_gain * tolerance_;
     idle_rounds_ = error < best_ / 2 ? 0 : idle_rounds_ + 1;
     best_ = std::min(best_, error);
     last_ = error;
   }
 
+  Stride stride() const { return is_nearly_over_ ? last_stride : usual_stride; }
   bool is_slow() const { return is_slow_; }
   bool is_over() const {
     return last_ <= tolerance_ || (last_ <= largest_rounding && idle_rounds_ >= rounds_to_stall);
@@ -83,6 +93,7 @@ class Progress {
   double best_ = HUGE_VAL;
   int idle_rounds_ = 0;
   bool is_slow_ = false;
+  bool is_nearly_over_ = false;
 };
 
 /// Rounds of growing the basis and solving on it.
@@ -108,6 +119,7 @@ class Search {
       if (is_exact()) return;
       if (!change) continue;
       progress.note(change->trajectory);
+      plan(progress.stride());
       if (progress.is_over()) return;
       poles_.aim_at(change->worst, a_, progress.is_slow());
     } while (can_go_on(most_columns));
@@ -145,11 +157,14 @@ class Search {
     return plant_.width() > 0 && wanted_ <= most_columns && failures_ < most_failures;
   }
 
+  void plan(Stride stride) {
+    wanted_ = plant_.size() + std::max(stride.steps * plant_.width(), plant_.size() / stride.share);
+  }
+
   /// Returns the change since the last solution, if there is one and a new one.
   std::optional<Change> next_round() {
     while (plant_.size() < wanted_ && plant_.width() > 0) plant_.grow(poles_.next());
-    const Index size = plant_.size();
-    wanted_ = size + std::max(steps_between * plant_.width(), size / share_between);
+    plan(usual_stride);
     found_.factorizations = poles_.count();
     if (!solve_projected()) return std::nullopt;
     if (is_exact()) {

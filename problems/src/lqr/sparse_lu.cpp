@@ -7,51 +7,61 @@
 #include <cmath>
 #include <memory>
 
+#include "pointwise.hpp"
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/message.hpp"
 #include "sympex/krylov/errors.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex::lqr {
 namespace {
 
 /// One entry of each of the vectors that share a pass; four cost hardly more than one.
 constexpr Index lanes = 4;
-using Entries = std::array<double, lanes>;
+struct alignas(lanes * sizeof(double)) Entries : std::array<double, lanes> {};
+
+inline void subtract(Entries& sum, double factor, const Entries& x) {
+#pragma omp simd
+  for (Index j = 0; j < lanes; ++j) sum[j] -= factor * x[j];
+}
 
 /// Solutions decay away from a local source, down to subnormal numbers on which arithmetic crawls.
-void divide(Entries& x, double pivot) {
+inline void divide(Entries& x, double pivot) {
   constexpr double negligible = 1e-200;
-  for (double& value : x) value = std::abs(value) < negligible ? 0 : value / pivot;
+  const double inverse = 1 / pivot;
+#pragma omp simd
+  for (Index j = 0; j < lanes; ++j) x[j] = (std::abs(x[j]) < negligible ? 0 : x[j]) * inverse;
 }
 
 /// x ← T⁻¹x, for a lower triangle T.
-void solve_forwards(const SparseMatrix& t, std::vector<Entries>& x) {
+SYMPEX_VECTOR_CLONES void solve_forwards(const SparseMatrix& t, Entries* x) {
+  const int* column = t.column_index.data();
+  const double* value = t.values.data();
   for (std::size_t i = 0; i < t.rows; ++i) {
     const int diagonal = t.row_start[i + 1] - 1;
-    Entries sum = x[i];
-    for (int k = t.row_start[i]; k < diagonal; ++k) {
-      const Entries& known = x[t.column_index[k]];
-#pragma omp simd
-      for (Index j = 0; j < lanes; ++j) sum[j] -= t.values[k] * known[j];
+    Entries even = x[i], odd{};  // Two sums, so that one need not wait for the other.
+    int k = t.row_start[i];
+    for (; k + 1 < diagonal; k += 2) {
+      subtract(even, value[k], x[column[k]]);
+      subtract(odd, value[k + 1], x[column[k + 1]]);
     }
-    divide(sum, t.values[diagonal]);
-    x[i] = sum;
+    if (k < diagonal) subtract(even, value[k], x[column[k]]);
+    subtract(even, -1, odd);
+    divide(even, value[diagonal]);
+    x[i] = even;
   }
 }
 
 /// x ← T⁻ᵀx.
-void solve_backwards(const SparseMatrix& t, std::vector<Entries>& x) {
+SYMPEX_VECTOR_CLONES void solve_backwards(const SparseMatrix& t, Entries* x) {
+  const int* column = t.column_index.data();
+  const double* value = t.values.data();
   for (std::size_t i = t.rows; i-- > 0;) {
-    const int diagonal = t.row_start[i + 1] - 1;
-    divide(x[i], t.values[diagonal]);
+    const int first = t.row_start[i], diagonal = t.row_start[i + 1] - 1;
+    divide(x[i], value[diagonal]);
     const Entries known = x[i];
-    for (int k = diagonal; k-- > t.row_start[i];) {
-      Entries& sum = x[t.column_index[k]];
-      const double value = t.values[k];
-#pragma omp simd
-      for (Index j = 0; j < lanes; ++j) sum[j] -= value * known[j];
-    }
+    for (int k = diagonal; k-- > first;) subtract(x[column[k]], value[k], known);
   }
 }
 
@@ -139,12 +149,13 @@ Matrix SparseLu::solve(Matrix b, bool transposed) const {
   if (!transposed) b.array().colwise() *= row_scale_.array();
   std::vector<Entries> x(b.rows());
   for (Index first = 0; first < b.cols(); first += lanes) {
+    allow_interruption();
     const Index count = std::min(lanes, b.cols() - first);
     for (Index i = 0; i < b.rows(); ++i) {
       for (Index j = 0; j < lanes; ++j) x[i][j] = j < count ? b(from[i], first + j) : 0;
     }
-    solve_forwards(transposed ? upper_ : lower_, x);
-    solve_backwards(transposed ? lower_ : upper_, x);
+    solve_forwards(transposed ? upper_ : lower_, x.data());
+    solve_backwards(transposed ? lower_ : upper_, x.data());
     for (Index i = 0; i < b.rows(); ++i) {
       for (Index j = 0; j < count; ++j) b(to[i], first + j) = x[i][j];
     }

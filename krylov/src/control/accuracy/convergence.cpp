@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "control/accuracy/error_tests.hpp"
+#include "control/accuracy/widening.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -153,12 +154,14 @@ class Convergence {
 
 Reach converge(Basis& basis, const Plan& plan, const Goal& goal, double spectral_radius) {
   Convergence convergence(basis, plan, goal, spectral_radius);
-  return plan.recipe.poles == Poles::products ? convergence.by_residual()
-                                              : convergence.by_difference();
+  Reach reach = plan.recipe.poles == Poles::products ? convergence.by_residual()
+                                                     : convergence.by_difference();
+  return widened(std::move(reach), basis, goal, spectral_radius, false);
 }
 
 Reach take_as_it_is(Basis& basis, const Plan& plan, const Goal& goal, double spectral_radius) {
-  return Convergence(basis, plan, goal, spectral_radius).as_it_is();
+  Reach reach = Convergence(basis, plan, goal, spectral_radius).as_it_is();
+  return widened(std::move(reach), basis, goal, spectral_radius, true);
 }
 
 }  // namespace sympex::detail

@@ -31,6 +31,9 @@ constexpr double shortest_share = 1e-7;            // of a goal's span, to be wo
 constexpr double crawling_share = 1e-4, crawling_radians = 0.01;
 constexpr double ill_conditioned = 100;  // a defect of this many ε is not mere rounding
 
+// The solution on diag(V, V) and that on the Krylov basis in it may each be one target off.
+constexpr double wide_disagreement = 2;
+
 // The next basis for a like time is first tested one step shorter, if the last used less than this
 // share of its budget. One with solves gains little in a step, so that is nearly always worth it.
 constexpr double room_with_solves = 0.5, room_with_products = 1e-3, like_time = 0.1;

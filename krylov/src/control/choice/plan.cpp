@@ -1,5 +1,6 @@
 #include "control/choice/plan.hpp"
 
+#include "bases/halves_basis.hpp"
 #include "bases/heks.hpp"
 #include "bases/orthogonal_basis.hpp"
 #include "bases/rational_pairs.hpp"
@@ -30,6 +31,7 @@ std::unique_ptr<Basis> BasisSlot::make_basis(CountedOperator& hamiltonian) {
   split_memory_.reset();
   if (family_ == Family::heks) return std::make_unique<Heks>(hamiltonian);
   if (family_ == Family::pairs) return std::make_unique<RationalPairs>(hamiltonian);
+  if (family_ == Family::halves) return std::make_unique<HalvesBasis>(hamiltonian);
   return std::make_unique<OrthogonalBasis>(hamiltonian);
 }
 
@@ -64,7 +66,13 @@ void count_basis(KrylovReport& report, const Plan& plan, const Basis& basis) {
   report.method = plan.method;
   report.dimension = std::max(report.dimension, basis.dimension());
   ++report.bases;
-  if (plan.is_fallback) ++report.fallbacks;
+  const auto* halves = dynamic_cast<const HalvesBasis*>(&basis);
+  if (halves == nullptr) return;
+  if (halves->is_wide()) {
+    report.method = plan.recovers;
+  } else {
+    ++report.fallbacks;
+  }
 }
 
 }  // namespace sympex::detail

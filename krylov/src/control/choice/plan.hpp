@@ -10,7 +10,7 @@
 namespace sympex::detail {
 
 /// Which class builds the basis.
-enum class Family { split, heks, pairs, orthogonal };
+enum class Family { split, heks, pairs, halves, orthogonal };
 
 /// All that the choice knows of an operator. What takes work to find out is asked only if needed.
 struct Facts {
@@ -44,8 +44,8 @@ struct Plan {
   KrylovMethod method = KrylovMethod::lanczos;
   Family family = Family::pairs;
   Recipe recipe;
-  std::size_t limit = 0;  ///< Columns.
-  bool is_fallback = false;
+  std::size_t limit = 0;                            ///< Columns.
+  KrylovMethod recovers = KrylovMethod::automatic;  ///< For halves, the method that broke down.
   std::size_t outputs_at_once = 1;  ///< For a basis that is regenerated, all that it serves.
 
   /// One basis serves all terms; else each needs its own.

@@ -29,8 +29,9 @@ std::size_t regenerated_limit(const Task& task, double pairs, const Facts& facts
 
 std::size_t column_bytes(const Facts& facts, Family family, const Task& task) {
   const std::size_t state = sizeof(double) * facts.size / facts.ranks;
+  const std::size_t copies = family == Family::halves ? 2 : 1;  // the vector, and its halves in V
   return std::max<std::size_t>(
-      1, family == Family::split ? state / columns_in_state : state * task.terms);
+      1, family == Family::split ? state / columns_in_state : state * copies * task.terms);
 }
 
 void plan_storage(Plan& plan, const Task& task, const Facts& facts, std::size_t max_memory) {

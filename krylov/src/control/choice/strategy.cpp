@@ -115,7 +115,7 @@ bool Strategy::can_split(const Task& task) const {
 
 Plan Strategy::plan_for(KrylovMethod method, const Task& task) {
   const bool is_fixed = options_.dimension != 0;
-  Plan plan{method, Family::pairs, {}, 0, false};
+  Plan plan{method, Family::pairs, {}};
   Recipe& recipe = plan.recipe;
   if (method == KrylovMethod::shifted_heks) recipe.poles = Poles::shifted;
   if (method == KrylovMethod::heks || method == KrylovMethod::extended_arnoldi) {
@@ -234,7 +234,7 @@ std::size_t Strategy::limit_for(const Plan& plan, const Task& task) {
 
 std::optional<Plan> Strategy::recover(const Plan& failed, const Task& task,
                                       const std::string& cause) {
-  if (failed.family == Family::orthogonal || failed.family == Family::split) return std::nullopt;
+  if (!failed.can_break_down()) return std::nullopt;
   Plan plan = failed;
   plan.recipe.reorthogonalize = true;
   if (can_split(task)) {
@@ -242,11 +242,11 @@ std::optional<Plan> Strategy::recover(const Plan& failed, const Task& task,
   } else if (failed.family == Family::heks) {
     plan.family = Family::pairs;
   } else {
-    plan.family = Family::orthogonal;
-    plan.is_fallback = true;
+    plan.family = Family::halves;
+    plan.recovers = failed.method;
     plan.method = plan.recipe.solver ? KrylovMethod::extended_arnoldi : KrylovMethod::arnoldi;
     say_once("fallback",
-             [&] { return message(cause, ": taking an orthogonal basis wherever that happens"); });
+             [&] { return message(cause, ": taking the basis diag(V, V) wherever that happens"); });
   }
   plan.limit = limit_for(plan, task);
   return plan;
