@@ -1,8 +1,11 @@
+#include <cmath>
+
 #include "driven_potential.hpp"
 #include "grid.hpp"
 #include "initial_state.hpp"
 #include "kinds.hpp"
 #include "pointwise.hpp"
+#include "sympex/integrators/detail/solvable_remainder.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -129,7 +132,7 @@ class SchroedingerSystem : public System {
     return {cell_volume_ * sum_over_points(x, density_of(x))};
   }
 
- private:
+ protected:
   /// Calls work(|ψ|², W), with both as functions of the point.
   template <class Work>
   void with_density(ConstView x, double t, const Work& work) const {
@@ -142,6 +145,28 @@ class SchroedingerSystem : public System {
   std::unique_ptr<DrivenPotential> drive_;  // Null for a constant potential.
   double cubic_;
   double cell_volume_;
+};
+
+// The remainder turns the phase at each point. Doing just that keeps the step free of the size of
+// W, which far out in a field may be large where there is nothing to turn.
+class DrivenSystem : public SchroedingerSystem, public SolvableRemainder {
+ public:
+  using SchroedingerSystem::SchroedingerSystem;
+
+  void follow_remainder(View x, double t, double length) const override {
+    with_density(x, t, [&](const auto& density, const auto& change) {
+      for_each_block(x.size() / 2, [&](std::size_t begin, std::size_t end) {
+        for (std::size_t i = begin; i < end; ++i) {
+          const double angle = length * (change(i) + cubic_ * density(i));
+          const double cosine = std::cos(angle);
+          const double sine = std::sin(angle);
+          const double q = x.q()[i];
+          x.q()[i] = cosine * q + sine * x.p()[i];
+          x.p()[i] = cosine * x.p()[i] - sine * q;
+        }
+      });
+    });
+  }
 };
 
 Problem build(const ProblemInput& input) {
@@ -158,10 +183,12 @@ Problem build(const ProblemInput& input) {
   Problem problem;
   if (drive) problem.warnings = drive->warnings(input);
   problem.initial_state = read_initial_state(input.initial, grid.sites());
-  problem.system = std::make_shared<SchroedingerSystem>(
-      std::make_shared<SchroedingerOperator>(
-          assemble_stiffness(grid.lattice(), potential, grid.rows())),
-      std::move(drive), cubic, grid.cell_volume());
+  const auto hamiltonian = std::make_shared<SchroedingerOperator>(
+      assemble_stiffness(grid.lattice(), potential, grid.rows()));
+  const double volume = grid.cell_volume();
+  problem.system =
+      drive ? std::make_shared<DrivenSystem>(hamiltonian, std::move(drive), cubic, volume)
+            : std::make_shared<SchroedingerSystem>(hamiltonian, nullptr, cubic, volume);
   problem.axes = std::move(grid).axes();
   return problem;
 }

@@ -1,4 +1,5 @@
-// Any bytes, as a matrix file, give either finite entries inside the matrix or an InputError.
+// Any bytes, as a matrix file, give either finite entries inside the matrix or an InputError,
+// whatever is needed of them.
 #include <cmath>
 #include <cstdlib>
 
@@ -6,24 +7,28 @@
 #include "memory_file.hpp"
 #include "sympex/krylov/errors.hpp"
 
-// HDF5 parses its own files.
-bool sympex::is_result_frame(MatrixSource&) {
-  return false;
-}
-sympex::MatrixEntries sympex::read_result_frame(MatrixSource&) {
-  return {};
-}
-sympex::MatrixEntries sympex::read_dataset(MatrixSource&) {
-  return {};
-}
+using sympex::MatrixNeeds;
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  static const std::pair<MatrixNeeds, bool> uses[] = {
+      {{}, false},
+      {{}, true},
+      {{3, 1}, true},
+      {{2, 0}, false},
+      {{0, 0, MatrixNeeds::symmetric}, false},
+      {{3, 3, MatrixNeeds::symmetric, true}, false},
+      {{0, 0, MatrixNeeds::square, false, "abaqus"}, false},
+      {{0, 0, MatrixNeeds::any, false, "calculix"}, false},
+      {{3, 1, MatrixNeeds::any, false, "pairs"}, true},
+      {{3, 1, MatrixNeeds::any, false, "decimal-comma"}, true}};
+  const auto& [needs, for_vector] = uses[size % std::size(uses)];
   try {
-    sympex::MatrixSource source(memory_file(data, size), size % 2 == 0);
-    const auto [rows, columns, entries] = sympex::read_entries(source);
-    for (const auto& [row, column, value] : entries) {
-      const bool inside =
-          static_cast<std::size_t>(row) < rows && static_cast<std::size_t>(column) < columns;
+    sympex::MatrixSource source(memory_file(data, size), needs);
+    source.for_vector = for_vector;
+    const sympex::MatrixEntries matrix = sympex::read_entries(source);
+    for (const auto& [row, column, value] : matrix.entries) {
+      const bool inside = static_cast<std::size_t>(row) < matrix.rows &&
+                          static_cast<std::size_t>(column) < matrix.columns;
       if (!inside || !std::isfinite(value)) std::abort();
     }
   } catch (const sympex::InputError&) {

@@ -123,6 +123,15 @@ def test_a_cut_or_damaged_file_is_noticed(refusal, tmp_path, name):
         assert "damaged" in refusal(name)
 
 
+def test_a_mat_file_that_overstates_a_size_is_refused(refusal, tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"model": {"K": MATRIX}})
+    whole = (tmp_path / "a.mat").read_bytes()
+    for shape in ([1, 1], MATRIX.shape):
+        stated = np.int32([5, 8, *shape]).tobytes()
+        (tmp_path / "a.mat").write_bytes(whole.replace(stated, stated[:-1] + b"\x7f"))
+        assert "damaged" in refusal("a.mat")
+
+
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("name", ["a.npz", "a.mat", "a.h5"])
 def test_limits_hold_for_what_a_small_file_expands_to(command, tmp_path, name):
@@ -143,7 +152,8 @@ def test_limits_hold_for_what_a_small_file_expands_to(command, tmp_path, name):
         run_file_text(problem={"kind": "structure", "stiffness": name}, time=INSTANT)
     )
     done = subprocess.run(
-        [command, "run", "run.toml", "--threads", "1"], cwd=tmp_path, capture_output=True, text=True,
+        [command, "run", "run.toml", "--threads", "1"],
+        cwd=tmp_path, capture_output=True, text=True,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)),
     )
     assert done.returncode == 2 and "needs 1.07 GiB of memory" in done.stderr, done.stderr

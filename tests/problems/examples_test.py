@@ -45,7 +45,14 @@ def check_stiff_soft_chain(result):
     assert fast[:, 2].max() > 0.8
 
 
+def check_quantum_well(result):
+    x = result.axes[0]
+    second = abs((result.q + 1j * result.p) @ np.sin(2 * x) * (x[1] - x[0])) ** 2 * 2 / np.pi
+    assert second == pytest.approx(np.sin(np.pi * result.time / 55.5) ** 2, abs=0.03)
+
+
 CHECKS = {
+    "quantum_well": check_quantum_well,
     "breather": check_breather,
     "soliton": check_soliton,
     "kink_collision": check_kink_collision,

@@ -100,7 +100,9 @@ def test_a_layer_from_a_file_reflects_as_its_impedance_says(sympex, tmp_path, or
     assert abs(result.q[-1, ::2] - exact).max() < (2e-2 if order == 2 else 1e-3)
 
 
-@pytest.mark.parametrize("method, step", [({"integrator": "gauss4"}, 0.02)])
+@pytest.mark.parametrize(
+    "method, step", [({"integrator": "gauss4"}, 0.02), ({"integrator": "symplectic4"}, 0.1)]
+)
 def test_a_driven_oscillator_follows_the_classical_path(sympex, tmp_path, method, step):
     """In x² - 2x sin t a displaced ground state keeps its form, and X'' + 4X = 4 sin t."""
     result = simulate(

@@ -31,6 +31,7 @@ class Scheme {
 /// Null for a scheme of another family. All that these two leave are splittings.
 std::unique_ptr<Scheme> make_runge_kutta(Integrator integrator);
 std::unique_ptr<Scheme> make_average_vector_field(Integrator integrator);
-std::unique_ptr<Scheme> make_splitting(Integrator integrator, Remainder remainder);
+std::unique_ptr<Scheme> make_splitting(Integrator integrator, const System& system,
+                                       Remainder remainder);
 
 }  // namespace sympex::detail

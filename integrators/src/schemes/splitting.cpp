@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "schemes/scheme.hpp"
+#include "sympex/integrators/detail/solvable_remainder.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 
 namespace sympex::detail {
@@ -8,10 +9,14 @@ namespace {
 
 using kernels::update;
 
+const SolvableRemainder* solvable(const System& system) {
+  return dynamic_cast<const SolvableRemainder*>(&system);
+}
+
 class Splitting : public Scheme {
  public:
-  Splitting(Integrator integrator, Remainder remainder)
-      : table_(table_of(integrator, remainder)),
+  Splitting(Integrator integrator, const System& system, Remainder remainder)
+      : table_(table_of(integrator, solvable(system) ? Remainder::position : remainder)),
         remainder_(remainder),
         is_mollified_(integrator == Integrator::mollified),
         is_explicit_(is_explicit(integrator)) {}
@@ -62,8 +67,11 @@ class Splitting : public Scheme {
   /// the next.
   void kick(Toolkit& tools, View x, double t, double length, bool is_outer) {
     if (length == 0 || remainder_ == Remainder::none) return;
-    if (remainder_ == Remainder::general) return implicit_kick(tools, x, t, length);
-    if (remainder_ == Remainder::position && !is_outer && !is_mollified_) {
+    if (remainder_ == Remainder::general) {
+      const SolvableRemainder* known = solvable(tools.system());
+      if (known == nullptr) return implicit_kick(tools, x, t, length);
+      known->follow_remainder(x, t, length);
+    } else if (remainder_ == Remainder::position && !is_outer && !is_mollified_) {
       tools.kick(x, t, length);
     } else {
       resize_large(force_, x.size());
@@ -114,8 +122,9 @@ class Splitting : public Scheme {
 
 }  // namespace
 
-std::unique_ptr<Scheme> make_splitting(Integrator integrator, Remainder remainder) {
-  return std::make_unique<Splitting>(integrator, remainder);
+std::unique_ptr<Scheme> make_splitting(Integrator integrator, const System& system,
+                                       Remainder remainder) {
+  return std::make_unique<Splitting>(integrator, system, remainder);
 }
 
 }  // namespace sympex::detail

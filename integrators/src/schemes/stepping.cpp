@@ -57,7 +57,7 @@ void Stepping::make_scheme(const System& system) {
   const Remainder least = loads_ == Loads::in_remainder ? Remainder::constant : Remainder::none;
   scheme_ = make_runge_kutta(integrator);
   if (!scheme_) scheme_ = make_average_vector_field(integrator);
-  if (!scheme_) scheme_ = make_splitting(integrator, std::max(system.remainder(), least));
+  if (!scheme_) scheme_ = make_splitting(integrator, system, std::max(system.remainder(), least));
   tools_.propagator().plan(duration_ * scheme_->flow_time());
 }
 

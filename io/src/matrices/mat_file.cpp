@@ -1,71 +1,17 @@
 #include <matio.h>
-#include <zlib.h>
 
 #include <cstdint>
-#include <fstream>
 #include <memory>
 
 #include "matrices/binary_numbers.hpp"
+#include "matrices/mat_layout.hpp"
 #include "matrices/readers.hpp"
 
-// MAT-files of versions 5 to 7, through matio. After a header, each variable is a type, a length
-// and that many bytes, which version 7 compresses.
+// MAT-files of versions 5 to 7, through matio.
 namespace sympex {
 namespace {
 
 using namespace std::string_view_literals;
-
-constexpr std::size_t header_bytes = 128;
-constexpr std::size_t tag_bytes = 8;
-constexpr const char* damaged = "the MAT-file is damaged or cut off; copy it again";
-
-struct Element {
-  std::size_t start;
-  std::size_t bytes;
-  bool is_compressed;
-};
-
-/// matio takes a file that is cut off for one with fewer variables, or with zeros.
-std::vector<Element> elements_of(const MatrixSource& source) {
-  const bool starts_with_highest = source.bytes(header_bytes - 2, 2) == "MI";
-  std::error_code ignored;
-  const std::size_t size = std::filesystem::file_size(source.file, ignored);
-  std::vector<Element> elements;
-  for (std::size_t at = header_bytes; at < size; at += tag_bytes + elements.back().bytes) {
-    const std::size_t type = unsigned_in(source.bytes(at, 4), starts_with_highest);
-    const std::size_t bytes = unsigned_in(source.bytes(at + 4, 4), starts_with_highest);
-    if (at + tag_bytes + bytes > size) source.fail(damaged);
-    if (bytes == 0) break;
-    elements.push_back({at + tag_bytes, bytes, type == MAT_T_COMPRESSED});
-  }
-  return elements;
-}
-
-/// What a variable expands to. This also compares its checksum, which matio does not reach.
-double expanded_bytes(const Element& element, const MatrixSource& source) {
-  if (!element.is_compressed) return static_cast<double>(element.bytes);
-  constexpr std::size_t block = 1 << 16;
-  std::ifstream file(source.file, std::ios::binary);
-  file.seekg(static_cast<std::streamoff>(element.start));
-  std::vector<Bytef> input(block);
-  std::vector<Bytef> output(block);
-  z_stream stream{};
-  int status = inflateInit(&stream);
-  // A variable's length has 32 bits.
-  while (status == Z_OK && stream.total_out <= tag_bytes + UINT32_MAX) {
-    if (stream.avail_in == 0) {
-      stream.next_in = input.data();
-      stream.avail_in =
-          static_cast<uInt>(file.read(reinterpret_cast<char*>(input.data()), block).gcount());
-    }
-    stream.next_out = output.data();
-    stream.avail_out = block;
-    status = inflate(&stream, Z_NO_FLUSH);
-  }
-  inflateEnd(&stream);
-  if (status != Z_STREAM_END) source.fail(damaged);
-  return static_cast<double>(stream.total_out);
-}
 
 std::vector<double> numbers_in(const void* data, std::size_t count, matio_types type,
                                const MatrixSource& source) {
@@ -83,22 +29,22 @@ std::vector<double> numbers_in(const void* data, std::size_t count, matio_types 
   for (const auto& [known, append] : types) {
     if (known == type && data != nullptr) append(data, count, false, values);
   }
-  if (values.size() != count) source.fail(damaged);
+  if (values.size() != count) source.fail(damaged_mat_file);
   return values;
 }
 
 /// The matrices of a file, those in structures as "model/K".
 struct Matrices {
   std::vector<std::string> names;
-  std::vector<std::pair<matvar_t*, Element>> variables;
+  std::vector<std::pair<matvar_t*, std::size_t>> variables;  ///< With the bytes of their holders.
 
-  void add(matvar_t* variable, const std::string& folder, const Element& element) {
+  void add(matvar_t* variable, const std::string& folder, std::size_t bytes) {
     if (variable == nullptr || variable->name == nullptr || variable->name[0] == 0 ||
         variable->dims == nullptr)
       return;
     if (variable->class_type >= MAT_C_SPARSE && variable->class_type <= MAT_C_UINT64) {
       names.push_back(folder + variable->name);
-      variables.emplace_back(variable, element);
+      variables.emplace_back(variable, bytes);
     }
     const auto is_one = [](std::size_t extent) { return extent == 1; };
     if (variable->class_type != MAT_C_STRUCT || variable->data == nullptr ||
@@ -106,7 +52,7 @@ struct Matrices {
       return;
     }
     for (unsigned k = 0; k < Mat_VarGetNumberOfFields(variable); ++k) {
-      add(Mat_VarGetStructFieldByIndex(variable, k, 0), folder + variable->name + '/', element);
+      add(Mat_VarGetStructFieldByIndex(variable, k, 0), folder + variable->name + '/', bytes);
     }
   }
 };
@@ -118,15 +64,15 @@ MatrixEntries read_variable(mat_t* file, matvar_t* variable, double bytes,
   const std::vector<std::size_t> shape(variable->dims, variable->dims + variable->rank);
   const bool is_sparse = variable->class_type == MAT_C_SPARSE;
   const std::size_t count = is_sparse ? 0 : source.admit(shape);
-  if (static_cast<double>(count) > bytes || (is_sparse && shape.size() != 2)) source.fail(damaged);
+  if (is_sparse && shape.size() != 2) source.fail(damaged_mat_file);
   if (is_sparse) require_memory(bytes, source.place() + "the variable");
-  if (Mat_VarReadDataAll(file, variable) != 0) source.fail(damaged);
+  if (Mat_VarReadDataAll(file, variable) != 0) source.fail(damaged_mat_file);
   if (!is_sparse) {
     return source.entries_of(
         {shape, numbers_in(variable->data, count, variable->data_type, source), true});
   }
   const auto* sparse = static_cast<const mat_sparse_t*>(variable->data);
-  if (sparse == nullptr) source.fail(damaged);
+  if (sparse == nullptr) source.fail(damaged_mat_file);
   return source.entries_of(static_cast<double>(shape[0]), static_cast<double>(shape[1]),
                            {numbers_in(sparse->jc, sparse->njc, MAT_T_UINT32, source),
                             numbers_in(sparse->ir, sparse->nir, MAT_T_UINT32, source),
@@ -136,24 +82,29 @@ MatrixEntries read_variable(mat_t* file, matvar_t* variable, double bytes,
 }  // namespace
 
 bool is_mat_file(MatrixSource& source) {
-  const std::string version_and_order = source.bytes(header_bytes - 4, 4);
-  return version_and_order == "\0\1IM"sv || version_and_order == "\1\0MI"sv;
+  const std::string version_and_order = source.bytes(mat_header_bytes - 4, 4);
+  if (version_and_order == "\0\1IM"sv || version_and_order == "\1\0MI"sv) return true;
+  // Version 4 has no header. Its fourth number, 0 for a real matrix, tells it from a text.
+  if (source.extension() == ".mat" && source.bytes(12, 4) == "\0\0\0\0"sv) {
+    source.fail("this MAT-file is of version 4, or damaged; save it with -v7");
+  }
+  return false;
 }
 
 MatrixEntries read_mat_file(MatrixSource& source) {
-  const std::vector<Element> elements = elements_of(source);
+  const std::vector<std::size_t> sizes = checked_variable_sizes(source);
   const std::unique_ptr<mat_t, int (*)(mat_t*)> file(Mat_Open(source.file.c_str(), MAT_ACC_RDONLY),
                                                      Mat_Close);
-  if (!file) source.fail(damaged);
+  if (!file) source.fail(damaged_mat_file);
   std::vector<std::unique_ptr<matvar_t, void (*)(matvar_t*)>> owned;
   Matrices matrices;
-  for (const Element& element : elements) {
+  for (const std::size_t bytes : sizes) {
     owned.emplace_back(Mat_VarReadNextInfo(file.get()), Mat_VarFree);
-    if (!owned.back()) source.fail(damaged);
-    matrices.add(owned.back().get(), "", element);
+    if (!owned.back()) source.fail(damaged_mat_file);
+    matrices.add(owned.back().get(), "", bytes);
   }
-  const auto& [variable, element] = matrices.variables[source.part_among(matrices.names)];
-  return read_variable(file.get(), variable, expanded_bytes(element, source), source);
+  const auto& [variable, bytes] = matrices.variables[source.part_among(matrices.names)];
+  return read_variable(file.get(), variable, static_cast<double>(bytes), source);
 }
 
 }  // namespace sympex

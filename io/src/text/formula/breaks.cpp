@@ -13,7 +13,11 @@ namespace {
 /// The narrowest interval, as a share of the largest time: 256 roundings, which is clear of noise.
 constexpr double finest = 0x1p-44;
 
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+constexpr std::size_t most_pieces = 100;  // A fuzzer learns nothing from more.
+#else
 constexpr std::size_t most_pieces = 4'000'000;
+#endif
 
 /// An operation on smooth inputs has few features. If it seems to have one in this many intervals
 /// in a row, its bounds are merely wide, as those of t - t are, and halving will not settle it.
