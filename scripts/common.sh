@@ -11,6 +11,7 @@ test_packages=(libgtest-dev libgmock-dev librapidcheck-dev hdf5-tools strace pyt
   python3-pytest-xdist python3-numpy python3-scipy python3-h5py python3-xarray python3-netcdf4
   python3-h5netcdf libopenblas0-openmp)
 package_test_packages=(clang libomp-dev git dpkg-dev file)
+python_packages=(python3-dev python3-pip python3-venv python3-matplotlib)
 mpi_packages=(libpetsc-real-dev libhdf5-openmpi-dev openmpi-bin)
 bench_packages=(libslepc-real-dev time python3-numpy python3-scipy python3-h5py python3-matplotlib)
 lint_packages=(clang-format clang-tidy libomp-dev shellcheck flake8 mypy git)
@@ -44,4 +45,41 @@ configure() {
 # build PRESET [TARGET]...
 build() {
   ninja -C "$root/build/$1" -j "$(nproc)" "${@:2}" >&2
+}
+
+# Puts the tools that build the wheel, and scikit-fem for an example, into build/python-tools. They
+# are pure Python, from PyPI or, where that is out of reach, from conda-forge.
+install_python_tools() {
+  local tools=$root/build/python-tools
+  local names=(nanobind scikit-build-core pathspec packaging scikit-fem)
+  [[ -d $tools ]] && return
+  rm -rf "$tools.new" "$tools.conda"
+  if ! "$python" -m pip install -q --retries 1 --no-deps --target "$tools.new" "${names[@]}" >&2; then
+    echo "PyPI is out of reach; trying conda-forge through micromamba" >&2
+    micromamba create -q -y -p "$tools.conda" -c conda-forge --no-deps --no-pyc python "${names[@]}" >&2
+    mkdir -p "$tools.new"
+    find "$tools.conda/lib" -maxdepth 3 -path '*/site-packages/*' -type d ! -name 'pip*' \
+      -exec cp -r -t "$tools.new" {} +
+    rm -rf "$tools.conda"
+  fi
+  mv "$tools.new" "$tools"
+}
+
+# Builds the wheel and installs it for build/python/bin/python, which also sees Debian's packages.
+install_python_package() {
+  local environment=$root/build/python settings=(--config-settings build-dir=build/wheel) name value
+  install_python_tools
+  # With the same compiler and flags as the release build, the libraries come from its cache.
+  configure release
+  for name in CMAKE_CXX_COMPILER CMAKE_CXX_COMPILER_LAUNCHER SYMPEX_WERROR; do
+    value=$(sed -n "s/^$name:[A-Z]*=//p" "$root/build/release/CMakeCache.txt")
+    settings+=(--config-settings "cmake.define.$name=$value")
+  done
+  rm -rf "$root/build/dist" "$environment"
+  PYTHONPATH=$root/build/python-tools CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)} \
+    "$python" -m pip wheel -q --no-build-isolation --no-deps --no-index -w "$root/build/dist" \
+    "${settings[@]}" "$root" >&2
+  "$python" -m venv --system-site-packages --without-pip "$environment"
+  "$environment/bin/python" -m pip install -q --no-index "$root"/build/dist/sympex-*.whl >&2
+  cp -r "$root/build/python-tools/skfem" "$environment"/lib/python3*/site-packages/
 }

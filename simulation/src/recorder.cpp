@@ -78,7 +78,8 @@ Recorder::Recorder(const Problem& problem, const RunFile& file, const RunSetting
 double Recorder::bytes_from(double time) const {
   constexpr std::size_t standard_series = 12;
   constexpr std::size_t resume_values = 40;
-  const double steps = std::abs((grid_.end - time) / grid_.step);
+  const double steps = grid_.looks.empty() ? std::abs((grid_.end - time) / grid_.step)
+                                           : static_cast<double>(grid_.looks.size());
   // How well frames compress is not known in advance, so only the first is then counted.
   const bool is_compressed = output_.compression > 0 && !output_.file.empty();
   const double frames = is_compressed ? 1 : steps / static_cast<double>(output_.every) + 1;

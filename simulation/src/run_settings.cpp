@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "sympex/io/detail/limits.hpp"
 #include "sympex/krylov/detail/message.hpp"
@@ -10,7 +11,34 @@
 namespace sympex::detail {
 namespace {
 
+// Even times become a plain grid, over which one flow serves all steps.
+TimeGrid grid_through(const std::vector<double>& times) {
+  if (times.size() < 2) throw InputError("give two times or more; the first is the start");
+  const double start = times.front();
+  const double end = times.back();
+  TimeGrid grid{start, end, std::abs(end - start) / static_cast<double>(times.size() - 1)};
+  grid.looks.assign(times.begin() + 1, times.end());
+  grid.validate();
+
+  const TimeGrid even{start, end, grid.step};
+  const double rounding =
+      4 * std::numeric_limits<double>::epsilon() * std::max(std::abs(start), std::abs(end));
+  bool is_even = even.step_count() == grid.looks.size();
+  for (std::size_t k = 1; k < times.size(); ++k) {
+    is_even = is_even && std::abs(times[k] - even.time(k)) <= rounding;
+    grid.step = std::max(grid.step, std::abs(times[k] - times[k - 1]));
+  }
+  return is_even ? even : grid;
+}
+
 TimeGrid read_time(const Section& time) {
+  if (time.has("at")) {
+    for (const char* key : {"start", "end", "step"}) {
+      if (time.has(key)) time.fail(key, "follows from time.at; give one or the other");
+    }
+    const std::vector<double> times = time.numbers("at");
+    return time.blame("at", [&] { return grid_through(times); });
+  }
   TimeGrid grid;
   grid.start = time.number("start", 0.0);
   grid.end = time.number("end");

@@ -8,6 +8,7 @@
 
 #include "support/errors.hpp"
 #include "sympex/io/result_reader.hpp"
+#include "sympex/krylov/interruption.hpp"
 #include "sympex/krylov/runtime.hpp"
 
 namespace sympex {
@@ -132,6 +133,36 @@ RunFile membrane() {
                       {"problem.points", Value::list({6, 5})},
                       {"time.end", 0.5},
                       {"time.step", 0.25}});
+}
+
+TEST(Simulation, CanBeInterruptedAnywhereAndGoesOn) {
+  const RunFile chain = RunFile::of({{"problem.kind", "oscillators"},
+                                     {"problem.count", 3},
+                                     {"problem.beta", 1},
+                                     {"initial.q", "i/4"},
+                                     {"output.every", 2},
+                                     {"output.probes", 2},
+                                     {"time.end", 0.75},
+                                     {"time.step", 0.25}});
+  const MemoryResult whole = result_of(chain);
+  int interruptions = 0;
+  for (int allowed = 0; allowed == interruptions; ++allowed) {
+    const SimulationOptions options = in_memory();
+    Simulation simulation(chain, options);
+    try {
+      const InterruptionScope scope([left = allowed]() mutable {
+        if (left-- == 0) throw Interrupted();
+      });
+      simulation.run();
+    } catch (const Interrupted&) {
+      ++interruptions;
+      EXPECT_TRUE(options.memory->time.empty() || options.memory->status == RunStatus::interrupted);
+      simulation.resume();
+    }
+    ASSERT_EQ(options.memory->probe_q.size(), whole.probe_q.size()) << allowed;
+    EXPECT_NEAR(options.memory->probe_q.back(), whole.probe_q.back(), 1e-8) << allowed;
+  }
+  EXPECT_GT(interruptions, 6);
 }
 
 TEST(Simulation, TakesFunctionsForFormulas) {

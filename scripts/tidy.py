@@ -1,0 +1,93 @@
+"""Runs clang-tidy on the files that are named, from the root of a built checkout.
+
+A file is skipped if it has passed before with the same flags, the same clang-tidy and
+configuration, and the same text of itself and of all that it includes.
+"""
+
+import hashlib
+import json
+import os
+import shlex
+import subprocess
+import sys
+import sysconfig
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from pathlib import Path
+
+ROOT = Path.cwd()
+PASSED = ROOT / "build/tidy-passed"  # for each source file, the digest with which it last passed
+BUILDS = ("release", "mpi")
+COMPONENTS = ("krylov", "integrators", "io", "problems", "simulation")
+
+
+def output_of(*words: str) -> str:
+    return subprocess.run(words, check=True, capture_output=True, text=True).stdout
+
+
+def flags_by_file() -> dict[Path, list[str]]:
+    """Those of the first build that has the file."""
+    flags: dict[Path, list[str]] = {}
+    for build in BUILDS:
+        database = ROOT / "build" / build / "compile_commands.json"
+        for entry in json.loads(database.read_text()) if database.exists() else []:
+            words = shlex.split(entry["command"])
+            flags.setdefault(Path(entry["file"]).resolve(), words[1:words.index("-o")])
+    return flags
+
+
+def flags_outside_builds() -> list[str]:
+    """For the fuzzers, the Python binding, and the programs that use an installed sympex."""
+    own = [*(f"{component}/include" for component in COMPONENTS), "io/src", "petsc/include"]
+    foreign = [
+        ROOT / "build/python-tools/nanobind/include",
+        sysconfig.get_path("include"),
+        "/usr/include/eigen3",
+    ]
+    return [
+        "-std=c++17",
+        *(f"-I{ROOT / folder}" for folder in own),
+        *(f"-isystem{folder}" for folder in foreign),
+    ]
+
+
+@cache
+def digest_of_file(path: str) -> str:
+    return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+
+
+def digest_of_inputs(file: str, flags: list[str]) -> str | None:
+    """None if the preprocessor fails. Whole files count, since a comment can silence a check."""
+    try:
+        rule = output_of("c++", *flags, "-M", file)
+    except subprocess.CalledProcessError:
+        return None
+    included = shlex.split(rule.replace("\\\n", " "))[1:]
+    tool = [output_of("clang-tidy", "--version"), output_of("clang-tidy", "--dump-config", file)]
+    inputs = [tool, flags, [(path, digest_of_file(path)) for path in included]]
+    return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
+
+
+def passes(file: str, flags: list[str]) -> bool:
+    digest, record = digest_of_inputs(file, flags), PASSED / file.replace("/", "%")
+    if record.exists() and record.read_text() == digest:
+        return True
+    command = ["clang-tidy", "--quiet", file, "--", *flags, "-w"]
+    done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    if done.returncode != 0:
+        print(done.stdout, flush=True)
+    elif digest is not None:
+        record.write_text(digest)
+    return done.returncode == 0
+
+
+def main(files: list[str]) -> int:
+    PASSED.mkdir(parents=True, exist_ok=True)
+    known, other = flags_by_file(), flags_outside_builds()
+    flags = [known.get(Path(file).resolve(), other) for file in files]
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        return 0 if all(list(pool.map(passes, files, flags))) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
