@@ -13,5 +13,6 @@
 #include "sympex/integrators/odeint/dense_output.hpp"
 #include "sympex/integrators/odeint/detail/pair_iterators.hpp"
 #include "sympex/integrators/odeint/energy_observer.hpp"
+#include "sympex/integrators/odeint/spelt_out.hpp"
 #include "sympex/integrators/odeint/steppers.hpp"
 #include "sympex/integrators/odeint/system_adapter.hpp"

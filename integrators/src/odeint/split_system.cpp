@@ -1,142 +1,142 @@
 #include "odeint/split_system.hpp"
 
-#include "sympex/krylov/detail/kernels.hpp"
+#include <cstring>
+#include <utility>
+
+#include "sympex/krylov/detail/large_vector.hpp"
 
 namespace sympex::detail {
+namespace {
 
 /// A term this much smaller than those of H is taken for the error of a probe or of a mass solve.
 constexpr double negligible = 1e-11;
+constexpr double least_double = std::numeric_limits<double>::min();
 
-/// Beyond this product of step and frequency, kicks can resonate with a mode.
-constexpr double first_resonance = 3;
-
-SplitSystem::Evaluation SplitSystem::evaluate(Vector y, double t) const {
-  Vector derivative = value_of(system_.derivative, splitting_.to_user_variables(y), t);
-  splitting_.scale_derivative(derivative);
-  Vector remainder = difference(derivative, linear_.times(y));
-  return {std::move(y), t, std::move(derivative), std::move(remainder)};
+[[noreturn]] void throw_nonlinear(std::size_t i, double found, double linear, double t) {
+  throw NonlinearVelocity(message("at t = ", t, " the derivative of q[", i, "] is ", found,
+                                  ", but the linear part gives ", linear));
 }
 
-const SplitSystem::Evaluation& SplitSystem::checked_evaluation(ConstView y, double t) const {
-  if (t == last_.t && std::equal(y.begin(), y.end(), last_.y.begin(), last_.y.end())) return last_;
-  Evaluation result = evaluate({y.begin(), y.end()}, t);
-  require_finite_derivative(result.derivative, t);
-  if (remainder_ == Remainder::position) require_position_force(result);
-  last_ = std::move(result);
-  return last_;
+}  // namespace
+
+void SplitSystem::adopt(SplittingPtr splitting) {
+  splitting_ = std::move(splitting);
+  linear_ = splitting_->linear.get();
+  paired_.reorder(linear_->order);
+  takes_velocities_ = linear_->plain ? linear_->plain->inverse_masses.empty()
+                                     : splitting_->fingerprint && linear_->second_order != nullptr;
+}
+
+void SplitSystem::load(ConstView values, View y) const {
+  paired_.gather(values, y);
+  splitting_->to_split_variables(y);
+}
+
+void SplitSystem::store(ConstView y) const {
+  paired_.write(splitting_->in_user_variables(y, user_state_));
+}
+
+ConstParts SplitSystem::rates(ConstView y, double t) const {
+  const ConstParts found = paired_.evaluate(splitting_->in_user_variables(y, user_state_), t);
+  if (linear_->masses.empty()) return found;
+  scaled_force_.resize(y.size() / 2);
+  kernels::multiply(linear_->masses, found[p_half], scaled_force_);
+  return {found[q_half], scaled_force_};
+}
+
+void SplitSystem::evaluate(ConstView y, double t, View g) const {
+  const ConstParts found = rates(y, t);
+  if (linear_->plain) return join(found, g);
+  linear_->hamiltonian->apply(y, g);
+  for (const std::size_t half : both_halves) kernels::update(half_in(g, half), -1, {{1, found[half]}});
+}
+
+ConstView SplitSystem::tested(ConstView y, double t, Vector& g) const {
+  resize_large(g, y.size());
+  evaluate(y, t, g);
+  require_finite_derivative(g, t);
+  if (coupling == Coupling::general || has_known_velocities()) return g;
+  linear_->plain ? require_drift(y.p(), ConstView(g).q(), t) : require_linear_velocities(y, g, t);
+  return g;
+}
+
+void SplitSystem::require_drift(ConstView p, ConstView velocities, double t) const {
+  const Vector& inverse_masses = linear_->plain->inverse_masses;
+  const bool is_unit = inverse_masses.empty();
+  if (is_unit && std::memcmp(p.data(), velocities.data(), p.size() * sizeof(double)) == 0) return;
+  for (std::size_t i = 0; i < p.size(); ++i) {
+    const double drift = is_unit ? p[i] : inverse_masses[i] * p[i];
+    if (std::abs(velocities[i] - drift) > negligible * std::abs(drift) + least_double) {
+      throw_nonlinear(i, velocities[i], drift, t);
+    }
+  }
+}
+
+void SplitSystem::require_linear_velocities(ConstView y, ConstView g, double t) const {
+  if (largest_of(g.q()) == 0) return;
+  const PerHalf sizes = splitting_->sizes_of(y);
+  for (std::size_t i = 0; i < y.size() / 2; ++i) {
+    const PerHalf& row = linear_->row_sizes[i];
+    const double terms = row[q_half] * sizes[q_half] + row[p_half] * sizes[p_half];
+    if (std::abs(g[i]) <= negligible * terms + least_double) continue;
+    Vector linear(y.size());
+    linear_->hamiltonian->apply(y, linear);
+    throw_nonlinear(i, linear[i] + g[i], linear[i], t);
+  }
+}
+
+void SplitSystem::start_at(ConstView y, double t) {
+  assign_large(start_, y);
+  start_time_ = t;
+  tested(y, t, start_remainder_);
+}
+
+void SplitSystem::begin_step(double h) {
+  step_ = h;
+  is_first_stage_ = true;
+  has_last_ = false;
+}
+
+ConstView SplitSystem::stage(ConstView y, double t) const {
+  if (std::exchange(is_first_stage_, false)) {
+    const bool is_known =
+        t == start_time_ && std::memcmp(y.data(), start_.data(), y.size() * sizeof(double)) == 0;
+    return first_ = is_known ? start_remainder_ : tested(y, t, own_first_);
+  }
+  has_last_ = true;
+  if (coupling != Coupling::friction) return tested(y, t, last_);
+
+  // Verlet's second kick looks ahead to the momenta that it will leave, as Heun's scheme does.
+  assign_large(moved_, y);
+  kernels::update(View(moved_).p(), 1, {{step_ / 2, first_.p()}});
+  return tested(moved_, t, last_);
+}
+
+ConstView SplitSystem::remainder_at_end(ConstView y, double t, bool ends_with_kick) {
+  constexpr double other_momenta = 15.0 / 16;
+  if (coupling != Coupling::position) return tested(y, t, last_);
+  if (ends_with_kick && has_last_) return last_;
+  assign_large(moved_, y);
+  kernels::update(View(moved_).p(), other_momenta, {});
+  return tested(moved_, t, last_);
 }
 
 void SplitSystem::force(ConstView y, double t, View g) const {
-  const Vector& remainder = checked_evaluation(y, t).remainder;
-  std::copy(remainder.begin(), remainder.end(), g.begin());
-  if (remainder_ == Remainder::position) std::fill(g.q().begin(), g.q().end(), 0.0);
+  kernels::copy(stage(y, t), g);
+  if (coupling != Coupling::general) std::fill(g.q().begin(), g.q().end(), 0.0);
 }
 
-// The system rounds in proportion to its own q, which includes the origin.
-PerHalf SplitSystem::state_sizes(ConstView y) const {
-  PerHalf sizes = largest(y);
-  sizes[q_half] += largest_of(splitting_.origin);
-  return sizes;
-}
-
-void SplitSystem::require_position_force(const Evaluation& at) const {
-  const std::size_t size = at.y.size();
-  const std::size_t n = size / 2;
-  PerHalf sizes = state_sizes(at.y);
-  for (std::size_t i = 0; i < n; ++i) {
-    const PerHalf& row = linear_.row_sizes[i];
-    const double terms = row[q_half] * sizes[q_half] + row[p_half] * sizes[p_half];
-    if (std::abs(at.remainder[i]) > negligible * terms + std::numeric_limits<double>::min()) {
-      throw NotAPositionForce(message(
-          "at t = ", at.t, " the derivative of ", component_name(i, size), " is ", at.derivative[i],
-          ", but the linear part gives ", at.derivative[i] - at.remainder[i]));
-    }
+void SplitSystem::kick(View y, double t, double weight) const {
+  if (is_first_stage_ || coupling != Coupling::position || !has_known_velocities()) {
+    return kernels::update(y.p(), 1, {{weight, stage(y, t).p()}});
   }
-  if (system_.separable) return;
-
-  // Other momenta, of the opposite sign and no larger, must leave the force as it is.
-  if (sizes[p_half] == 0) sizes[p_half] = linear_.steps[p_half];
-  Vector y = at.y;
-  for (std::size_t i = n; i < size; ++i) {
-    y[i] = std::copysign(sizes[p_half] * rough_value(i), -y[i]);
-  }
-  const Evaluation other = evaluate(std::move(y), at.t);
-  for (std::size_t i = n; i < size; ++i) {
-    const PerHalf& row = linear_.row_sizes[i];
-    const double terms = row[q_half] * sizes[q_half] + std::abs(at.derivative[i]);
-    const double allowed = 64 * epsilon * terms + negligible * row[p_half] * sizes[p_half];
-    if (!(std::abs(other.remainder[i] - at.remainder[i]) <= allowed)) {
-      throw NotAPositionForce(message("at t = ", at.t, " the derivative of ",
-                                      component_name(i, size),
-                                      " depends on p in a way that the linear part does not"));
-    }
-  }
-}
-
-// The magnitudes of the remainder's derivative in a rough direction: about the sizes of its rows.
-Vector SplitSystem::remainder_slope(const Evaluation& at, std::size_t half) const {
-  const std::size_t n = at.y.size() / 2;
-  const double step = std::max(linear_.steps[half] / 16, 0x1p-24 * state_sizes(at.y)[half]);
-  Vector y = at.y;
-  for (std::size_t i = 0; i < n; ++i) {
-    // A fixed node pulls on its neighbours, but never moves, so that cannot make anything grow.
-    const bool fixed = linear_.row_sizes[n + i] == PerHalf{} && at.derivative[n + i] == 0;
-    if (!fixed) y[half * n + i] += step * rough_value(half * n + i);
-  }
-  Vector slope = difference(evaluate(std::move(y), at.t).remainder, at.remainder);
-  for (double& value : slope) value = std::isfinite(value) ? std::abs(value) / step : 0;
-  return slope;
-}
-
-RemainderEffect SplitSystem::effect(ConstView y, double t, double h, bool filtered) const {
-  const std::size_t n = y.size() / 2;
-  const Evaluation& at = checked_evaluation(y, t);
-  const Vector by_q = remainder_slope(at, q_half);
-  const Vector by_p =
-      remainder_ == Remainder::general ? remainder_slope(at, p_half) : Vector(2 * n);
-  h = std::abs(h);
-
-  RemainderEffect result;
-  for (std::size_t i = 0; i < n; ++i) {
-    // A stiffness r in the remainder acts as h²r/m on a slow mode, and as hr/(mω) on a fast one.
-    const double phase = h * linear_.frequency(i);
-    const double softening = std::max(2.0, filtered ? phase * phase / 2 : phase);
-    const double coupling = (linear_.row_sizes[i][p_half] + by_p[i]) * by_q[n + i] +
-                            linear_.row_sizes[n + i][q_half] * by_p[i];
-    const double growth = std::max({h * h * coupling / softening, h * by_q[i], h * by_p[n + i]});
-    result.growth = std::max(result.growth, growth);
-    if (phase > first_resonance) result.fast_growth = std::max(result.fast_growth, growth);
-  }
-  return result;
-}
-
-Motion SplitSystem::motion(ConstView y, double t) const {
-  const std::size_t n = y.size() / 2;
-  const double top = linear_.highest_frequency;
-  if (top == 0) return {};
-  const auto energy_of = [](ConstView x, ConstView rate) {
-    return std::abs(kernels::dot(x.p(), rate.q())) + std::abs(kernels::dot(x.q(), rate.p()));
-  };
-  const Evaluation& at = checked_evaluation(y, t);
-  const Vector rate = difference(at.derivative, at.remainder);
-  const double energy = energy_of(y, rate);
-  const double frequency = std::sqrt(energy_of(rate, linear_.times(rate)) / energy);
-
-  // The noise is the remainder's part at the top of the spectrum, as far as rounding explains it.
-  const Vector fast = linear_.times(linear_.times(at.remainder));
-  const double rounding = 8 * epsilon * state_sizes(y)[q_half];
-  double squared_noise = 0;
-  double squared_displacement = 0;
-  for (std::size_t i = 0; i < n; ++i) {
-    const double inverse_mass = linear_.row_sizes[i][p_half];
-    if (inverse_mass == 0) continue;
-    const double rough =
-        std::min(std::abs(fast[n + i]) / (top * top), rounding * linear_.row_sizes[n + i][q_half]);
-    squared_noise += inverse_mass * rough * rough;
-    squared_displacement += y[i] * y[i] / inverse_mass;
-  }
-  const double noise = std::sqrt(squared_noise) * std::sqrt(squared_displacement) / energy;
-  return {energy, std::isfinite(frequency) ? frequency : 0, std::isfinite(noise) ? noise : 0};
+  has_last_ = false;
+  resize_large(last_, y.size());
+  const View elastic = View(last_).p();
+  const ConstView whole = rates(y, t)[p_half];
+  linear_->second_order->apply_stiffness(y.q(), elastic);
+  kernels::update(y.p(), 1, {{weight, whole}, {weight, elastic}});
+  if (!std::isfinite(kernels::sum_of_magnitudes(y.p()))) require_finite_derivative(y, t);
 }
 
 }  // namespace sympex::detail

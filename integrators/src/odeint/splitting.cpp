@@ -1,83 +1,99 @@
 #include "odeint/splitting.hpp"
 
-namespace sympex::detail {
+#include "schemes/zero_operator.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
 
-LinearPart::LinearPart(HamiltonianPart part, PerHalf probing_steps, Integrator integrator,
-                       KrylovOptions options)
-    : HamiltonianPart(std::move(part)),
-      steps(probing_steps),
-      row_sizes(hamiltonian->size()),
-      steppers(integrator, hamiltonian, std::move(options)) {
-  // An operator has no entries to add up, and the terms of a row may cancel in any one product.
+namespace sympex::detail {
+namespace {
+
+// An operator has no entries to add up, and the terms of a row may cancel in any one product.
+std::vector<PerHalf> estimated_row_sizes(const Operator& hamiltonian) {
   constexpr std::uint64_t trial_products = 8;
+  std::vector<PerHalf> sizes(hamiltonian.size());
+  Vector product(sizes.size());
   for (std::uint64_t seed = 0; seed < trial_products; ++seed) {
     for (const std::size_t half : both_halves) {
-      const Vector product = times(rough_half(row_sizes.size(), half, seed));
-      for (std::size_t row = 0; row < product.size(); ++row) {
-        row_sizes[row][half] = std::max(row_sizes[row][half], std::abs(product[row]));
+      hamiltonian.apply(rough_half(sizes.size(), half, seed), product);
+      for (std::size_t row = 0; row < sizes.size(); ++row) {
+        sizes[row][half] = std::max(sizes[row][half], std::abs(product[row]));
       }
     }
   }
-  for (std::size_t i = 0; i < row_sizes.size() / 2; ++i) {
-    highest_frequency = std::max(highest_frequency, frequency(i));
+  return sizes;
+}
+
+}  // namespace
+
+LinearPart::LinearPart(HamiltonianPart part, const Neighbourhood& system, Integrator integrator,
+                       KrylovOptions options)
+    : HamiltonianPart(std::move(part)),
+      second_order(dynamic_cast<const SecondOrderOperator*>(hamiltonian.get())),
+      steps(system.steps()),
+      slopes(system.slopes()),
+      steppers(integrator, hamiltonian, std::move(options)) {
+  if (row_sizes.empty() && !is_zero(*hamiltonian)) row_sizes = estimated_row_sizes(*hamiltonian);
+  const std::size_t n = row_sizes.size() / 2;
+  double square = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    square = std::max(square, squared_frequency(i));
+    for (const std::size_t rows : both_halves) {
+      for (const std::size_t half : both_halves) {
+        largest_rows[rows][half] = std::max(largest_rows[rows][half], row_sizes[rows * n + i][half]);
+      }
+    }
   }
-}
-
-Vector LinearPart::times(ConstView y) const {
-  Vector product(y.size());
-  hamiltonian->apply(y, product);
-  return product;
-}
-
-double LinearPart::frequency(std::size_t i) const {
-  const PerHalf& of_q = row_sizes[i];
-  const PerHalf& of_p = row_sizes[i + row_sizes.size() / 2];
-  return std::max(std::sqrt(of_q[p_half] * of_p[q_half]), of_q[q_half]);
+  highest_frequency = std::sqrt(square);
 }
 
 Fingerprint::Fingerprint(const Neighbourhood& system)
-    : point_(system.point()),
-      moved_point_(system.rough_offset(0)),
-      time_(system.time()),
-      value_(system.value()),
-      moved_value_(system.value_at(moved_point_)),
-      noise_(system.noise()) {
+    : moved_point_(system.rough_offset(0)), time_(system.time()), noise_(system.noise()) {
+  assign_large(point_, system.point());
+  assign_large(value_, system.value());
   for (std::size_t i = 0; i < point_.size(); ++i) moved_point_[i] += point_[i];
+  resize_large(moved_value_, point_.size());
+  join(system.evaluate(moved_point_), moved_value_);
 }
 
-Change Fingerprint::compare(const Derivative& f) const {
-  const auto change_at = [&](const Vector& x, const Vector& known) {
-    return difference(value_of(f, x, time_), known);
+Change Fingerprint::compare(PairedSystem& system) const {
+  const std::size_t n = point_.size() / 2;
+  const ConstParts moved = system.evaluate(moved_point_, time_);
+  const auto is_as_before = [&](std::size_t rows) {
+    const double allowed = 16 * noise_[rows];
+    return std::equal(moved[rows].begin(), moved[rows].end(), &moved_value_[rows * n],
+                      [&](double now, double before) { return std::abs(now - before) <= allowed; });
   };
-  const auto is_noise = [&](const Vector& change, const PerHalf& terms) {
-    const PerHalf size = largest(change);
-    const auto small = [&](std::size_t rows) {
-      return std::isfinite(size[rows]) && size[rows] <= 16 * (noise_[rows] + epsilon * terms[rows]);
-    };
-    return small(q_half) && small(p_half);
+  if (is_as_before(q_half) && is_as_before(p_half)) return Change::none;
+
+  Vector change(2 * n), other(2 * n);
+  join(moved, change);
+  change = difference(std::move(change), moved_value_);
+  join(system.evaluate(point_, time_), other);
+  const PerHalf terms = largest(change);
+  const PerHalf unlike = largest(difference(difference(std::move(other), value_), change));
+  const auto is_noise = [&](std::size_t rows) {
+    return std::isfinite(unlike[rows]) && unlike[rows] <= 16 * (noise_[rows] + epsilon * terms[rows]);
   };
-  const Vector change = change_at(moved_point_, moved_value_);
-  if (is_noise(change, {})) return Change::none;
-  const bool same_everywhere =
-      is_noise(difference(change_at(point_, value_), change), largest(change));
-  return same_everywhere ? Change::load : Change::stiffness;
+  return is_noise(q_half) && is_noise(p_half) ? Change::load : Change::stiffness;
 }
 
-Vector Splitting::to_split_variables(ConstView x) const {
-  Vector y(x.begin(), x.end());
-  for (std::size_t i = 0; i < origin.size(); ++i) y[i] -= origin[i];
-  scale_derivative(y);
-  return y;
+void Splitting::to_split_variables(View x) const {
+  for (std::size_t i = 0; i < origin.size(); ++i) x[i] -= origin[i];
+  for (std::size_t i = 0; i < linear->masses.size(); ++i) x.p()[i] *= linear->masses[i];
 }
 
-Vector Splitting::to_user_variables(Vector y) const {
-  for (std::size_t i = 0; i < origin.size(); ++i) y[i] += origin[i];
-  for (std::size_t i = 0; i < linear->masses.size(); ++i) View(y).p()[i] /= linear->masses[i];
-  return y;
+ConstView Splitting::in_user_variables(ConstView y, Vector& buffer) const {
+  if (origin.empty() && linear->masses.empty()) return y;
+  buffer.assign(y.begin(), y.end());
+  const View x = buffer;
+  for (std::size_t i = 0; i < origin.size(); ++i) x[i] += origin[i];
+  for (std::size_t i = 0; i < linear->masses.size(); ++i) x.p()[i] /= linear->masses[i];
+  return x;
 }
 
-void Splitting::scale_derivative(View dxdt) const {
-  for (std::size_t i = 0; i < linear->masses.size(); ++i) dxdt.p()[i] *= linear->masses[i];
+PerHalf Splitting::sizes_of(ConstView y) const {
+  PerHalf sizes = largest(y);
+  sizes[q_half] += largest_origin;
+  return sizes;
 }
 
 }  // namespace sympex::detail

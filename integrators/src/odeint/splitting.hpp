@@ -7,20 +7,41 @@
 
 namespace sympex::detail {
 
+/// What is known of a system that is integrated without a linear part.
+struct PlainPart {
+  enum class Reason {
+    not_stiff,
+    no_gain,     ///< The rest of the system proved as stiff as its linear part.
+    not_probed,  ///< Its Jacobian is dense and large, or it has none.
+  };
+
+  Reason reason = Reason::not_stiff;
+  double phase = 0;  ///< The step times the fastest rate, when that was decided.
+  bool is_linear = false;
+  Vector inverse_masses;  ///< For drifts, if dq/dt is linear in p. Empty for all 1.
+};
+
 /// One H, with what is known of its size and a pool of the steppers that use it. Thread-safe.
 struct LinearPart : HamiltonianPart {
-  LinearPart(HamiltonianPart part, PerHalf probing_steps, Integrator integrator,
+  /// Row sizes that `part` lacks are estimated, unless H is zero.
+  LinearPart(HamiltonianPart part, const Neighbourhood& system, Integrator integrator,
              KrylovOptions options);
 
-  Vector times(ConstView y) const;
+  /// An estimate of the square of the highest frequency at which one pair (qᵢ, pᵢ) moves.
+  double squared_frequency(std::size_t i) const {
+    const PerHalf& of_q = row_sizes[i];
+    const PerHalf& of_p = row_sizes[i + row_sizes.size() / 2];
+    return std::max(of_q[p_half] * of_p[q_half], of_q[q_half] * of_q[q_half]);
+  }
 
-  /// An estimate of the highest frequency at which one pair (qᵢ, pᵢ) moves.
-  double frequency(std::size_t i) const;
+  Order order;
+  std::optional<PlainPart> plain;  ///< Set where H is zero.
+  bool is_whole = false;           ///< H was found to hold all couplings of the system.
+  const SecondOrderOperator* second_order;
 
-  PerHalf steps;  ///< As in Neighbourhood.
-
-  /// Estimates of the sum of the magnitudes in each row of H, over the columns of q and of p.
-  std::vector<PerHalf> row_sizes;
+  PerHalf steps;    ///< As in Neighbourhood.
+  PerBlock slopes;  ///< The same.
+  PerBlock largest_rows{};
   double highest_frequency = 0;
   mutable StepperPool steppers;
 };
@@ -35,7 +56,7 @@ class Fingerprint {
   explicit Fingerprint(const Neighbourhood& system);
 
   /// Takes one evaluation if nothing changed, else two.
-  Change compare(const Derivative& f) const;
+  Change compare(PairedSystem& system) const;
 
  private:
   Vector point_;
@@ -53,15 +74,20 @@ struct Splitting {
   std::shared_ptr<const LinearPart> linear;
   std::shared_ptr<const Fingerprint> fingerprint;  ///< Null where H was given.
   Vector origin;                                   ///< Empty for zero.
-  double longest_step = HUGE_VAL;                  ///< For which the origin was chosen.
-  std::size_t generation = 0;                      ///< How many resets came before it.
+  double largest_origin = 0;
+  double longest_step = HUGE_VAL;  ///< For which the origin was chosen.
+  std::size_t generation = 0;      ///< How many resets came before it.
+  std::size_t size = 0;
 
-  std::size_t size() const { return linear->hamiltonian->size(); }
-  Vector to_split_variables(ConstView x) const;
-  Vector to_user_variables(Vector y) const;
+  void to_split_variables(View x) const;
 
-  /// Turns dx/dt into dy/dt.
-  void scale_derivative(View dxdt) const;
+  /// x = [q; p] for y: in `buffer`, unless it is y itself.
+  ConstView in_user_variables(ConstView y, Vector& buffer) const;
+
+  /// The largest q and p of y, which the system's rounding errors are in proportion to.
+  PerHalf sizes_of(ConstView y) const;
 };
+
+using SplittingPtr = std::shared_ptr<const Splitting>;
 
 }  // namespace sympex::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <vector>
@@ -32,7 +33,11 @@ class StepperPool {
 
   /// A step in place, by an idle stepper. `varied` is empty for a fixed step. Thread-safe.
   StepReport step(const System& system, View x, double t, double h, const Motion& motion,
-                  std::optional<VariedSteps> varied);
+                  const std::optional<VariedSteps>& varied);
+
+  /// y = Σₖ φₖ(hH)u[k], by a stepper that such steps have left. Thread-safe.
+  KrylovReport phi_sum(double h, const std::vector<ConstView>& u, View y, const Motion& motion,
+                       const VariedSteps& varied);
 
  private:
   struct Worker {
@@ -42,13 +47,19 @@ class StepperPool {
     double energy;  ///< Of the motion whose noise set the tolerance.
   };
 
-  Worker take_worker(double h, const Motion& motion, std::optional<VariedSteps> varied);
+  struct GiveBack {
+    StepperPool* pool;
+    void operator()(Worker* worker) const;
+  };
+  using Loan = std::unique_ptr<Worker, GiveBack>;
+
+  Loan borrow(double h, const Motion& motion, const std::optional<VariedSteps>& varied);
 
   const Integrator integrator_;
   const OperatorPtr hamiltonian_;
   const KrylovOptions options_;
   std::mutex mutex_;
-  std::vector<Worker> idle_;
+  std::vector<std::unique_ptr<Worker>> idle_;
   double shift_for_varied_steps_ = options_.shift;
 };
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "schemes/zero_operator.hpp"
 #include "state_checks.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 
@@ -11,6 +12,7 @@ namespace sympex::detail {
 
 Toolkit::Toolkit(OperatorPtr hamiltonian, const KrylovOptions& options)
     : hamiltonian_(std::move(hamiltonian)),
+      is_zero_(is_zero(*hamiltonian_)),
       propagator_(hamiltonian_, options),
       tolerance_(options.tolerance) {}
 
@@ -43,6 +45,7 @@ void Toolkit::check_state(ConstView x) const {
 }
 
 void Toolkit::flow(double h, ConstView x, ConstView b, View y) {
+  if (is_zero_) return flow_of_zero(h, x, b, y);
   try {
     report_.krylov += propagator_.advance(h, x, b, y);
   } catch (const InputError&) {
@@ -52,6 +55,7 @@ void Toolkit::flow(double h, ConstView x, ConstView b, View y) {
 }
 
 void Toolkit::phi_sum(double h, const std::vector<ConstView>& u, View y) {
+  if (is_zero_) return phi_sum_of_zero(u, y);
   try {
     report_.krylov += propagator_.apply_sum(h, u, y);
   } catch (const InputError&) {

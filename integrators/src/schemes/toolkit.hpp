@@ -91,6 +91,7 @@ class Toolkit {
   void add_power(double weight, ConstView x, double t);
 
   OperatorPtr hamiltonian_;
+  bool is_zero_;  // H is, so that a flow is a mere sum
   Propagator propagator_;
   double tolerance_;
   std::unique_ptr<ExplicitStages> stages_;

@@ -6,7 +6,7 @@ namespace sympex::detail {
 namespace {
 
 /// Ω²q = M⁻¹Kq.
-Vector apply_frequencies(const SecondOrderOperator& hamiltonian, const Vector& q) {
+Vector apply_frequencies(const SecondOrderOperator& hamiltonian, ConstView q) {
   Vector result(q.size());
   hamiltonian.apply_stiffness(q, result);
   hamiltonian.solve_mass(result);
@@ -40,9 +40,9 @@ Vector solve_stiff_modes(const SecondOrderOperator& hamiltonian, const Solver& s
 
 }  // namespace
 
-Vector stiff_equilibrium(const Operator& linear, double highest_frequency, Vector force,
-                         double noise, double h, KrylovReport& work) {
-  const auto* hamiltonian = dynamic_cast<const SecondOrderOperator*>(&linear);
+Vector stiff_equilibrium(const HamiltonianPart& linear, double highest_frequency, ConstView q,
+                         Vector force, double noise, double h, KrylovReport& work) {
+  const auto* hamiltonian = dynamic_cast<const SecondOrderOperator*>(linear.hamiltonian.get());
   if (hamiltonian == nullptr) return {};
 
   // The force is too fast for the step if h²Ω² enlarges it, and not just its noise.
@@ -51,9 +51,14 @@ Vector stiff_equilibrium(const Operator& linear, double highest_frequency, Vecto
   Vector& acceleration = force;
   hamiltonian->solve_mass(acceleration);
   const double stiffness = h * h * highest_frequency * highest_frequency;
-  const double gain =
-      h * h * largest_of(apply_frequencies(*hamiltonian, acceleration)) / largest_of(acceleration);
+  const double roughness = largest_of(apply_frequencies(*hamiltonian, acceleration));
+  const double gain = h * h * roughness / largest_of(acceleration);
   if (gain <= 1 + 16 * stiffness * noise / signal) return {};
+
+  // An on-site term moves on with the state. A power of q is up to this much rougher than q.
+  constexpr double steepening = 40;
+  const double of_state = largest_of(apply_frequencies(*hamiltonian, q));
+  if (roughness <= steepening * linear.on_site_variation * of_state) return {};
 
   // A power of 16, so that the operator's factorisation serves again when a load changes.
   const double least_shift = std::max(1e-6 * highest_frequency, 1e-4 / std::abs(h));

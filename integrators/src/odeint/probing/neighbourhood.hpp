@@ -1,17 +1,8 @@
 #pragma once
 
-#include <functional>
-
-#include "odeint/halves.hpp"
+#include "odeint/paired_system.hpp"
 
 namespace sympex::detail {
-
-using Derivative = std::function<void(ConstView x, double t, View dxdt)>;
-
-Vector value_of(const Derivative& f, ConstView x, double t);
-
-/// Throws NumericalError, naming the component, if the system returned a value that is not finite.
-void require_finite_derivative(ConstView dxdt, double t);
 
 /// Finite differences of a system f around one point.
 ///
@@ -19,8 +10,8 @@ void require_finite_derivative(ConstView dxdt, double t);
 /// steps are as long as the system stays linear, up to the size of the state itself.
 class Neighbourhood {
  public:
-  /// f must outlive it. Throws NumericalError if f is not finite at x.
-  Neighbourhood(const Derivative& f, ConstView x, double t);
+  /// The system must outlive it. Throws NumericalError if f is not finite at x.
+  Neighbourhood(PairedSystem& system, Vector x, double t);
 
   const Vector& point() const { return point_; }
   double time() const { return time_; }
@@ -35,31 +26,61 @@ class Neighbourhood {
   /// How far nonlinearity may move a difference with these steps.
   const PerHalf& curvature() const { return curvature_; }
 
+  /// The sizes of the Jacobian's blocks.
+  const PerBlock& slopes() const { return slopes_; }
+
+  /// An estimate, usually from below, of the fastest rate at which anything oscillates or decays.
+  double fastest_rate() const { return fastest_rate_; }
+
+  /// Whether f is linear, but for a constant, over distances of the size of the state.
+  bool is_linear() const { return is_linear_; }
+
+  /// One of a few rough directions, for one half.
+  ConstView rough(std::size_t which) const { return {rough_.data() + which, point_.size() / 2}; }
+
   /// Rough values times the steps.
-  Vector rough_offset(std::uint64_t seed) const;
+  Vector rough_offset(std::size_t which) const;
+
+  /// f(x), as FlatSystem::evaluate gives it.
+  ConstParts evaluate(ConstView x) const { return system_->evaluate(x, time_); }
+
+  /// A state for the caller to move and put back, which is cheaper than a copy of the point.
+  View movable_point() const { return moved_; }
 
   /// f(x + sign·offset).
   Vector value_at(ConstView offset, double sign = 1) const;
 
-  /// (f(x + offset) - f(x - offset)) / 2.
-  Vector central_difference(ConstView offset) const;
+  /// The slope of f in a rough direction within one half, over that half's step.
+  void rough_slope(std::size_t half, std::size_t which, View result) const;
 
-  /// The slope of f where every q moves alike. The two states differ by exactly the same amount in
-  /// each q, so that forces which depend on differences cancel without any rounding.
-  Vector slope_of_translation() const;
+  /// The slope of dp/dt where every q moves alike, about q + shift. The two states differ by exactly
+  /// the same amount in each q, so that forces which depend on differences cancel without rounding.
+  Vector slope_of_translation(double shift = 0) const;
 
  private:
-  Vector slope(std::size_t half, double step) const;
-  void lengthen_step(std::size_t half, Vector slope_so_far);
+  struct Slope {
+    Vector values;
+    PerHalf sizes{};
+    PerHalf bend{};  ///< The difference between the forward slope and the backward one.
+  };
 
-  const Derivative* f_;
+  PerHalf central_slope(std::size_t half, std::size_t which, double step, View result) const;
+  void measure(std::size_t half, double step, Slope& slope) const;
+  void lengthen_step(std::size_t half, Slope& slope, Slope& longer);
+
+  PairedSystem* system_;
   Vector point_;
+  mutable Vector moved_;
   double time_;
   Vector value_;
+  Vector rough_;
   PerHalf scales_{};  ///< Of q and p.
   PerHalf terms_{};   ///< The size of the terms that add up to dq/dt and to dp/dt.
   PerHalf steps_{};
   PerHalf curvature_{};
+  PerBlock slopes_{};
+  double fastest_rate_ = 0;
+  bool is_linear_ = true;
 };
 
 }  // namespace sympex::detail

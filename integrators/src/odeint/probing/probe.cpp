@@ -1,178 +1,112 @@
 #include "odeint/probing/probing.hpp"
 
-#include <numeric>
-#include <utility>
-
+#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/errors.hpp"
 
-// The pattern is found by bisection. Each block of columns knows the rows that depend on it, and
-// one evaluation tests all blocks that have no such row in common (Curtis, Powell and Reid's idea,
-// applied to blocks). The blocks are then halved, until each is one column.
 namespace sympex::detail {
 namespace {
 
-constexpr std::size_t largest_dense_size = 2 * 1024;  // Up to here any pattern is affordable.
-constexpr std::size_t most_groups = 512;              // Each costs an evaluation at every level.
-constexpr std::size_t most_entries_a_row = 200;       // Above any stencil, and still sparse.
-
-constexpr const char* way_out =
-    "; pass the stiff linear part to the stepper's constructor, as a 2n × 2n matrix H or as a "
-    "sympex::OperatorPtr";
-
-struct Block {
-  std::size_t begin;
-  std::size_t end;
-  std::vector<int> rows;  ///< Those that may depend on a column of the block.
-};
-
-/// Blocks that have no row in common.
-using Group = std::vector<Block*>;
-
-/// Greedy colouring, 64 colours at a time, so that a row's colours fit in one word.
-std::vector<Group> independent_groups(std::vector<Block>& blocks, std::size_t size) {
-  std::vector<Group> groups;
-  Group waiting;
-  for (Block& block : blocks) waiting.push_back(&block);
-  while (!waiting.empty()) {
-    const std::size_t first = groups.size();
-    std::vector<std::uint64_t> colours_of_row(size);
-    for (Block* block : std::exchange(waiting, {})) {
-      std::uint64_t taken = 0;
-      for (const int row : block->rows) taken |= colours_of_row[row];
-      std::size_t colour = 0;
-      while (colour < 64 && (taken >> colour) % 2 == 1) ++colour;
-      if (colour == 64) {
-        waiting.push_back(block);
-        continue;
-      }
-      for (const int row : block->rows) colours_of_row[row] |= std::uint64_t{1} << colour;
-      if (first + colour == groups.size()) groups.emplace_back();
-      groups[first + colour].push_back(block);
-    }
-  }
-  return groups;
-}
-
-void require_affordable(const std::vector<Block>& blocks, std::size_t groups, std::size_t size) {
-  std::size_t entries = 0;
-  for (const Block& block : blocks) entries += block.rows.size();
-  if (size <= largest_dense_size) return;
-  if (groups >= most_groups || entries > most_entries_a_row * size) {
-    throw InputError(message("probing this system of n = ", size / 2,
-                             " would cost too much: its derivatives depend on too many "
-                             "components, or on too widely scattered ones",
-                             way_out));
-  }
-}
-
-/// The entries of `offset` in the group's columns, and zeros.
-Vector restricted(const Vector& offset, const Group& group) {
-  Vector part(offset.size());
-  for (const Block* block : group) {
-    for (std::size_t i = block->begin; i < block->end; ++i) part[i] = offset[i];
-  }
-  return part;
-}
-
-void drop_unmoved_rows(const Neighbourhood& system, const Vector& offset, const Group& group) {
-  const Vector change = difference(system.value_at(restricted(offset, group)), system.value());
-  const PerHalf noise = system.noise();
-  const auto unmoved = [&](int row) {
-    return std::abs(change[row]) <= noise[half_of(row, change.size())];
-  };
-  for (Block* block : group) {
-    auto& rows = block->rows;
-    rows.erase(std::remove_if(rows.begin(), rows.end(), unmoved), rows.end());
-  }
-}
-
-std::vector<Block> halved(std::vector<Block> blocks) {
-  std::vector<Block> halves;
-  for (Block& block : blocks) {
-    if (block.rows.empty()) continue;
-    const std::size_t middle = (block.begin + block.end) / 2;
-    if (middle > block.begin) halves.push_back({block.begin, middle, block.rows});
-    halves.push_back({middle, block.end, std::move(block.rows)});
-  }
-  return halves;
-}
-
-/// One block for each column.
-std::vector<Block> find_pattern(const Neighbourhood& system) {
-  const std::size_t size = system.point().size();
-  const Vector offset = system.rough_offset(1);
-  std::vector<int> all_rows(size);
-  std::iota(all_rows.begin(), all_rows.end(), 0);
-  std::vector<Block> blocks{{0, size / 2, all_rows}, {size / 2, size, all_rows}};
-  for (std::size_t width = size / 2;; width = (width + 1) / 2) {
-    const std::vector<Group> groups = independent_groups(blocks, size);
-    require_affordable(blocks, groups.size(), size);
-    for (const Group& group : groups) drop_unmoved_rows(system, offset, group);
-    if (width == 1) return blocks;
-    blocks = halved(std::move(blocks));
-  }
-}
-
-SparseMatrix measure_entries(const Neighbourhood& system, std::vector<Block> columns) {
-  const Vector& x = system.point();
-  Vector offset(x.size());
-  for (std::size_t i = 0; i < x.size(); ++i) offset[i] = system.steps()[half_of(i, x.size())];
-
-  std::vector<Triplet> entries;
-  for (const Group& group : independent_groups(columns, x.size())) {
-    const Vector change = system.central_difference(restricted(offset, group));
-    for (const Block* block : group) {
-      // The step that was really taken, so that dq/dt = p gives exactly 1.
-      const std::size_t j = block->begin;
-      const double step = ((x[j] + offset[j]) - (x[j] - offset[j])) / 2;
-      for (const int row : block->rows) {
-        entries.push_back({row, static_cast<int>(j), change[row] / step});
-      }
-    }
-  }
-  return SparseMatrix::from_triplets(x.size(), x.size(), entries);
-}
-
-void verify(const Neighbourhood& system, const SparseMatrix& jacobian) {
-  const Vector offset = system.rough_offset(2);
-  const Vector measured = system.central_difference(offset);
-  Vector predicted(offset.size());
-  jacobian.multiply(offset, predicted);
-  const PerHalf sizes = largest(measured);
-  for (std::size_t i = 0; i < offset.size(); ++i) {
-    const std::size_t rows = half_of(i, offset.size());
-    const double allowed =
-        1e-6 * sizes[rows] + 1e3 * system.noise()[rows] + 4 * system.curvature()[rows];
-    const double error = std::abs(measured[i] - predicted[i]);
-    if (!std::isfinite(error) || error > allowed) {
-      throw InputError(message(
-          "the probed linear part fails its test: it changes the derivative of ",
-          component_name(i, offset.size()), " by ", predicted[i], " where the system gives ",
-          measured[i], ", so the system is not smooth at this state", way_out));
-    }
-  }
-}
+constexpr std::size_t smallest_grid = 64;       // Values in the state. Bisection is as cheap below.
+constexpr std::size_t largest_cheap_size = 256;  // Up to here a dense probe is of no account.
+constexpr double harmless_misfit = 1e-3;        // Where no entry is missing, this is curvature.
+constexpr double soft = 0.25;                   // (hω)² of what kicks follow well.
 
 void require_repeatable(const Neighbourhood& system) {
   const std::size_t size = system.point().size();
-  const Vector change = difference(system.value_at(Vector(size)), system.value());
-  for (std::size_t i = 0; i < size; ++i) {
-    if (!(std::abs(change[i]) <= 16 * system.noise()[half_of(i, size)])) {
-      throw InputError(
-          message("the system cannot be probed: two calls with one state give "
-                  "derivatives of ",
-                  component_name(i, size), " that differ by ", change[i], way_out));
+  const ConstParts again = system.evaluate(system.point());
+  for (const std::size_t rows : both_halves) {
+    const ConstView first = parts_of(system.value())[rows];
+    const double allowed = 16 * system.noise()[rows];
+    for (std::size_t i = 0; i < size / 2; ++i) {
+      if (std::abs(again[rows][i] - first[i]) <= allowed) continue;
+      throw InputError(message(
+          "the system cannot be probed: two calls with one state give derivatives of ",
+          component_name(rows * size / 2 + i, size), " that differ by ", again[rows][i] - first[i],
+          "; pass the stiff linear part to the stepper's constructor, as a 2n × 2n matrix H or as "
+          "a sympex::OperatorPtr"));
     }
   }
 }
 
 }  // namespace
 
-SparseMatrix probe_jacobian(const Neighbourhood& system) {
+// The halves move one at a time: each step is as long as f is linear in that half alone.
+Misfit misfit_of(const SparseMatrix& matrix, const Neighbourhood& system) {
+  const std::size_t n = matrix.rows / 2;
+  Vector measured = large_vector<double>(2 * n);
+  Misfit result;
+  for (const std::size_t half : both_halves) {
+    system.rough_slope(half, 2, measured);
+    const ConstView direction = system.rough(2);
+    const PerHalf sizes = largest(measured);
+    for (const std::size_t rows : both_halves) {
+      const double blur = 1e3 * system.noise()[rows] + 4 * system.curvature()[rows];
+      const double allowed = 1e-6 * sizes[rows] + blur / system.steps()[half];
+      for (std::size_t row = rows * n; row < (rows + 1) * n; ++row) {
+        double error = measured[row];
+        for (int k = matrix.row_start[row]; k < matrix.row_start[row + 1]; ++k) {
+          const std::size_t j = static_cast<std::size_t>(matrix.column_index[k]) - half * n;
+          if (j < n) error -= matrix.values[k] * direction[j];
+        }
+        if (!std::isfinite(error)) return {HUGE_VAL, {}};
+        if (std::abs(error) <= allowed) continue;
+        result.share = std::max(result.share, std::abs(error) / sizes[rows]);
+        if (result.rows.empty()) result.rows.assign(2, row);
+        result.rows.back() = row;
+      }
+    }
+  }
+  return result;
+}
+
+std::optional<ProbedJacobian> probe_jacobian(const Neighbourhood& system, double h,
+                                             bool is_needed) {
   require_repeatable(system);
-  SparseMatrix jacobian = measure_entries(system, find_pattern(system));
-  verify(system, jacobian);
-  return jacobian;
+  const std::size_t size = system.point().size();
+  Diagonals diagonals;
+  if (size >= smallest_grid) diagonals = probe_diagonals(system);
+  if (diagonals.jacobian && diagonals.jacobian->misfit == 0) return std::move(diagonals.jacobian);
+
+  const std::size_t affordable = is_needed ? largest_dense_size : largest_cheap_size;
+  if (size <= affordable || (is_needed && !diagonals.is_dense)) {
+    std::optional<SparseMatrix> matrix = probe_by_bisection(system);
+    const double misfit = matrix ? misfit_of(*matrix, system).share : HUGE_VAL;
+    if (misfit <= harmless_misfit) return ProbedJacobian{std::move(*matrix), misfit};
+  }
+  const double phase = h * system.fastest_rate();
+  if (diagonals.jacobian && diagonals.jacobian->misfit * std::max(1.0, phase * phase) <= soft) {
+    return std::move(diagonals.jacobian);
+  }
+  return {};
+}
+
+double median_of(ConstView values) {
+  constexpr std::size_t most_samples = 255;
+  const std::size_t count = std::min(values.size(), most_samples);
+  std::array<double, most_samples> samples{};
+  for (std::size_t k = 0; k < count; ++k) {
+    // Steps of the golden ratio never fall into step with the lines of a grid.
+    const double place = std::fmod(0.6180339887498949 * static_cast<double>(k), 1.0);
+    const auto scattered = static_cast<std::size_t>(place * static_cast<double>(values.size()));
+    samples[k] = values[count == values.size() ? k : scattered];
+    if (std::isnan(samples[k])) return NAN;
+  }
+  std::nth_element(samples.begin(), samples.begin() + count / 2, samples.begin() + count);
+  return samples[count / 2];
+}
+
+void level(View values, double noise) {
+  const double median = median_of(values);
+  std::size_t count = 0;
+  double excess = 0;
+  for (const double value : values) {
+    const bool is_near = std::abs(value - median) <= noise;
+    count += is_near ? 1 : 0;
+    excess += is_near ? value - median : 0;
+  }
+  if (2 * count <= values.size()) return;
+  const double mean = median == 0 ? 0 : median + excess / static_cast<double>(count);
+  for (double& value : values) value = std::abs(value - median) <= noise ? mean : value;
 }
 
 }  // namespace sympex::detail

@@ -3,7 +3,6 @@
 #include <boost/numeric/odeint/stepper/controlled_step_result.hpp>
 #include <boost/numeric/odeint/stepper/generation/make_controlled.hpp>
 #include <utility>
-#include <vector>
 
 #include "sympex/integrators/odeint/steppers.hpp"
 
@@ -14,6 +13,8 @@ namespace sympex {
 /// Varying the step gives up the long-time energy behaviour of the symplectic schemes.
 template <class Stepper>
 class controlled_stepper {
+  using Result = boost::numeric::odeint::controlled_step_result;
+
  public:
   using stepper_type = Stepper;
   using state_type = typename Stepper::state_type;
@@ -32,25 +33,43 @@ class controlled_stepper {
   /// On success advances x and t. Either way dt becomes the step to try next. Throws as do_step
   /// does, but only once shorter steps have not helped.
   template <class System, class InOut>
-  boost::numeric::odeint::controlled_step_result try_step(System system, InOut&& x, double& t,
-                                                          double& dt) {
-    return try_step(std::move(system), x, t, x, dt);
+  Result try_step(System system, InOut&& x, double& t, double& dt) {
+    bool is_accepted = false;
+    stepper_.bind(system, x, [&](detail::FlatSystem& flat) {
+      is_accepted = stepper_.core_.try_step(flat, control_, t, dt);
+    });
+    return is_accepted ? boost::numeric::odeint::success : boost::numeric::odeint::fail;
   }
 
-  template <class System, class In, class Out>
-  boost::numeric::odeint::controlled_step_result try_step(System system, const In& in, double& t,
-                                                          Out&& out, double& dt) {
-    std::vector<double> x = detail::flatten(in);
-    const detail::FlatSystem flat = Stepper::flatten_system(std::move(system), in);
-    if (!stepper_.core_.try_step(flat, control_, x, t, dt)) return boost::numeric::odeint::fail;
-    detail::write_output(x, in, out);
-    return boost::numeric::odeint::success;
+  template <class System, class In, class Out, detail::IfNotTime<Out> = 0>
+  Result try_step(System system, const In& in, double& t, Out&& out, double& dt) {
+    detail::copy_state(in, out);
+    return try_step(std::move(system), out, t, dt);
   }
+
+  /// The derivative that these are given is not read.
+  template <class System, class InOut, class Rate, detail::IfNotTime<Rate> = 0>
+  Result try_step(System system, InOut&& x, const Rate&, double& t, double& dt) {
+    return try_step(std::move(system), x, t, dt);
+  }
+  template <class System, class In, class Rate, class Out>
+  Result try_step(System system, const In& in, const Rate&, double& t, Out&& out, double& dt) {
+    return try_step(std::move(system), in, t, out, dt);
+  }
+
+  /// These do nothing: no step relies on the last.
+  template <class In>
+  void adjust_size(const In&) {}
+  template <class... Arguments>
+  void initialize(const Arguments&...) {}
+  void reset() {}
 
   Stepper& stepper() { return stepper_; }
   const Stepper& stepper() const { return stepper_; }
 
  private:
+  friend class dense_output_stepper<Stepper>;
+
   Stepper stepper_;
   detail::StepDoubling control_;
 };

@@ -1,52 +1,71 @@
 #pragma once
 
-#include <functional>
 #include <memory>
+#include <vector>
 
-#include "sympex/integrators/detail/step_doubling.hpp"
 #include "sympex/integrators/odeint/counters.hpp"
+#include "sympex/integrators/odeint/detail/flat_system.hpp"
+#include "sympex/integrators/odeint/detail/step_doubling.hpp"
 #include "sympex/integrators/stepper.hpp"
 
 namespace sympex::detail {
 
-/// A system of any of Odeint's forms, on flat vectors x = [q; p].
-struct FlatSystem {
-  std::function<void(ConstView x, double t, View dxdt)> derivative;
-  std::function<SparseMatrix(ConstView x, double t)> jacobian;  ///< Empty unless the user has one.
-  OperatorPtr linear_part;  ///< Null unless the system knows its own.
-  bool separable = false;   ///< By its form, dp/dt cannot depend on p.
+struct Splitting;
+class GuardedStepper;
+
+/// All that is needed to find the states within one finished step, without calling the system.
+struct DenseStep {
+  std::shared_ptr<const Splitting> splitting;
+  double start = 0;
+  double length = 0;
+  double krylov_tolerance = 0;
+  double noise = 0;  ///< In the system's force, relative to it.
+
+  /// The step is cut into this many equal pieces, or none if there has been no step.
+  std::size_t pieces = 0;
+  std::vector<std::vector<double>> states, remainders;  ///< At the ends of the pieces.
+
+  /// Up to the rounding of times.
+  bool contains(double t) const;
 };
 
-struct Splitting;
-class SplittingCache;
-
 /// All that the Odeint steppers do, apart from converting types. Copies share their linear parts,
-/// workspaces and counters, and may be used from different threads.
+/// workspaces and counters, and may be used from different threads. After a throw the system's
+/// state is as it was.
 class OdeintCore {
  public:
   /// Without a `hamiltonian`, the linear part comes from the system.
   OdeintCore(Integrator integrator, OperatorPtr hamiltonian, const KrylovOptions& options);
-  // No moves, so that no stepper is ever left without its cache.
-  OdeintCore(const OdeintCore&) = default;
-  OdeintCore& operator=(const OdeintCore&) = default;
+  // No moves, so that no stepper is ever left without what it shares.
+  OdeintCore(const OdeintCore& other);
+  OdeintCore& operator=(const OdeintCore& other);
+  ~OdeintCore();
 
-  /// x is unchanged after a throw.
-  void step(const FlatSystem& system, View x, double t, double h);
+  void step(FlatSystem& system, double t, double h);
 
-  /// Advances x and t if the error is small enough, and in any case proposes the next h.
-  bool try_step(const FlatSystem& system, StepDoubling& control, View x, double& t, double& h);
+  /// Advances the state and t if the error is small enough, and in any case proposes the next h.
+  /// An accepted step is entered in `dense`, if that is given.
+  bool try_step(FlatSystem& system, StepDoubling& control, double& t, double& h,
+                DenseStep* dense = nullptr);
 
-  /// Advances x from t to `end`: in one step if that is no longer than half of `accepted_step`.
-  void reach(const FlatSystem& system, StepDoubling control, View x, double t, double end,
-             double accepted_step);
+  /// Advances the state from t to `end` by controlled steps.
+  void reach(FlatSystem& system, StepDoubling control, double t, double end);
 
-  void linearize(const FlatSystem& system, ConstView x, double t);
+  /// x(t) to the tolerance of the step's control, for a time within the step.
+  void state_at(const DenseStep& step, double t, View x) const;
+
+  void linearize(FlatSystem& system, double t);
   void reset();
   OdeintCounters counters() const;
 
  private:
-  std::shared_ptr<SplittingCache> cache_;
-  std::shared_ptr<const Splitting> splitting_;  ///< The one that this copy used last.
+  struct Shared;
+
+  GuardedStepper& own_stepper();
+  void give_back_stepper();
+
+  std::shared_ptr<Shared> shared_;
+  std::unique_ptr<GuardedStepper> stepper_;  ///< On loan from the first step on.
 };
 
 /// The options of a stepper that was given none: the tolerance is tighter, as it is for each step.
