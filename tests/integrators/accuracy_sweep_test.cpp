@@ -27,11 +27,14 @@ class Judge {
       scale_ = {std::max(scale_[0], norms[0]), std::max(scale_[1], norms[1])};
     }
     const std::vector<Vector> looser = problem.reference(1e-14);
-    while (trusted_ < states_.size() && error(trusted_, looser[trusted_]) < problem.accuracy) ++trusted_;
+    while (trusted_ < states_.size() && error(trusted_, looser[trusted_]) < problem.accuracy)
+      ++trusted_;
   }
 
   /// 0 where chaos has made the reference itself unsure.
-  double error_at(std::size_t look, ConstView x) const { return look < trusted_ ? error(look, x) : 0; }
+  double error_at(std::size_t look, ConstView x) const {
+    return look < trusted_ ? error(look, x) : 0;
+  }
   bool knows_all() const { return trusted_ == states_.size(); }
 
  private:
@@ -115,7 +118,10 @@ TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
     RunOptions options;
     options.accuracy = problem.accuracy;
     int starts = 0;
-    options.krylov.log = [&](LogLevel, const std::string& text) { starts += text.find("for an acc") == 0; if (count == 1) puts(text.c_str()); };
+    options.krylov.log = [&](LogLevel, const std::string& text) {
+      starts += text.find("for an acc") == 0;
+      if (count == 1) puts(text.c_str());
+    };
     const Outcome outcome = outcome_of(problem, judge, options);
     const RunReport& report = outcome.report;
     EXPECT_LE(outcome.error, 3 * problem.accuracy) << "seed " << seed;
@@ -127,9 +133,12 @@ TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
       const auto forces = static_cast<double>(report.forces);
       costs.push_back(cost = forces / fewest_forces(problem, judge, report.integrator, forces));
     }
-    std::printf("%3d %-12s accuracy %.0e error/accuracy %5.2f cost %5.2f %-11s looks %3d steps %6.0f starts %d ms %.1f %s\n", seed,
-                SweepProblem::names[static_cast<int>(problem.kind)], problem.accuracy,
-                outcome.error / problem.accuracy, cost, name_of(report.integrator).data(), problem.looks, problem.end / report.inner_step, starts, 1e3 * outcome.seconds, report.verdict.c_str());
+    std::printf(
+        "%3d %-12s accuracy %.0e error/accuracy %5.2f cost %5.2f %-11s looks %3d steps %6.0f "
+        "starts %d ms %.1f %s\n",
+        seed, SweepProblem::names[static_cast<int>(problem.kind)], problem.accuracy,
+        outcome.error / problem.accuracy, cost, name_of(report.integrator).data(), problem.looks,
+        problem.end / report.inner_step, starts, 1e3 * outcome.seconds, report.verdict.c_str());
   }
   EXPECT_LE(reported, count / 6);
   if (costs.empty()) return;

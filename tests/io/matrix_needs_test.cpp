@@ -40,8 +40,7 @@ TEST_F(MatrixText, TripletsAreKnownByTheShapeThatIsNeeded) {
   const std::string lower = "1 1 4\n2 1 -1\n2 2 5\n3 2 -2.5\n3 3 6\n";
   EXPECT_EQ(read(lower, stiffness), chain);
   EXPECT_EQ(read(lower + "1 2 -1\n2 3 -2.5\n", {0, 0, MatrixNeeds::square}), chain);
-  EXPECT_EQ(read("   1.0000000e+00   1.0000000e+00   7.0000000e+00\n", {2, 0}),
-            (Rows{{7}, {0}}));
+  EXPECT_EQ(read("   1.0000000e+00   1.0000000e+00   7.0000000e+00\n", {2, 0}), (Rows{{7}, {0}}));
   EXPECT_EQ(read("row,col,value\n1,1,7\n1,1,1\n2,3,0\n", {2, 0}), (Rows{{8, 0, 0}, {0, 0, 0}}));
   EXPECT_EQ(read("1 1 2\n2 1 -1\n2 2 2\n", stiffness), (Rows{{2, -1}, {-1, 2}}));
 }

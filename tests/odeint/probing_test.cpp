@@ -74,12 +74,12 @@ void mean_field(const Vector& q, Vector& dpdt) {
   for (std::size_t i = 0; i < q.size(); ++i) dpdt[i] = 900 * (mean - q[i]);
 }
 
-TEST(OdeintProbe, ASmallDenseSystemIsProbedAndALargeOneRefused) {
+TEST(OdeintProbe, AStiffDenseSystemIsProbedIfSmallAndCutIntoStableStepsIfLarge) {
   expect_exact(plain(mean_field), joined(smooth_state(70)));
-  Pair x = smooth_state(3000);
-  EXPECT_TRUE(refuses<sympex::InputError>([&] { Verlet().do_step(mean_field, x, 0, 0.1); },
-                                          "pass the stiff linear part"));
-  EXPECT_EQ(x, smooth_state(3000));
+  const Pair start = smooth_state(3000);
+  Pair x = start;
+  Verlet().do_step(mean_field, x, 0, 0.1);
+  EXPECT_LT(distance(joined(x), reference(plain(mean_field), joined(start), 0.1, 200)), 1e-6);
 }
 
 TEST(OdeintProbe, ARandomSystemIsRefused) {

@@ -55,8 +55,9 @@ TEST(OdeintRemainder, FrictionThatStartsLaterIsFoundWhenItDoes) {
     a[0] = -q[0] - (t > 0.55 ? 1e-6 * v[0] : 0);
   };
   Pair x{{1}, {0}};
+  const sympex::exponential_mollified<Vector> frictionless;
   EXPECT_TRUE(refuses<InputError>(
-      [&] { odeint::integrate_const(Verlet(), system, x, 0.0, 1.0, 0.1); }, "depends on p"));
+      [&] { odeint::integrate_const(frictionless, system, x, 0.0, 1.0, 0.1); }, "depends on p"));
   EXPECT_NEAR(x.first[0], std::cos(0.5), 1e-9);
 }
 

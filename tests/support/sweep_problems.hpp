@@ -15,11 +15,22 @@ namespace sympex::testing {
 /// A seeded nonlinear problem on a chain of sites, with its equation for an independent solver.
 class SweepProblem : public System {
  public:
-  enum class Kind { fput, pendulums, stiff_soft, wave, loaded, pumped, damped, contact, schroedinger };
+  enum class Kind {
+    fput,
+    pendulums,
+    stiff_soft,
+    wave,
+    loaded,
+    pumped,
+    damped,
+    contact,
+    schroedinger
+  };
   static constexpr std::array names{"fput",   "pendulums", "stiff_soft", "wave",        "loaded",
                                     "pumped", "damped",    "contact",    "schroedinger"};
 
-  explicit SweepProblem(unsigned seed) : kind(static_cast<Kind>(seed % names.size())), random_(seed) {
+  explicit SweepProblem(unsigned seed)
+      : kind(static_cast<Kind>(seed % names.size())), random_(seed) {
     const bool is_grid = kind == Kind::wave || kind == Kind::schroedinger;
     n_ = static_cast<int>(is_grid ? between(24, 80) : between(2, 14));
     end = is_grid ? between(2, 10) : between(10, 150);
@@ -39,8 +50,9 @@ class SweepProblem : public System {
     for (int i = 0; i < n_; ++i) {
       const double x = (i + 1.0) / (n_ + 1);
       const double shape = is_grid ? std::exp(-60 * std::pow(x - 0.45, 2)) : std::sin(M_PI * x);
-      initial[i] = kind == Kind::stiff_soft ? amplitude * (i / 2 % 2 + between(1, 2) / std::sqrt(stiff) - 0.5) / 2
-                                            : amplitude * shape;
+      initial[i] = kind == Kind::stiff_soft
+                       ? amplitude * (i / 2 % 2 + between(1, 2) / std::sqrt(stiff) - 0.5) / 2
+                       : amplitude * shape;
       initial[n_ + i] = roughness * (is_grid ? shape * std::sin(20 * x) : between(1, 3) - 2);
     }
     if (kind == Kind::loaded || kind == Kind::pumped) initial.assign(initial.size(), 0.0);
@@ -60,7 +72,9 @@ class SweepProblem : public System {
   }
   bool is_time_dependent() const override { return kind == Kind::pumped; }
   const std::vector<Load>& loads() const override { return loads_; }
-  Damping damping() const override { return kind == Kind::damped ? Damping{0.05, 0.02} : Damping{}; }
+  Damping damping() const override {
+    return kind == Kind::damped ? Damping{0.05, 0.02} : Damping{};
+  }
   double potential(ConstView /*x*/, double /*t*/) const override { return 0; }
 
   void force(ConstView x, double t, View g) const override {
@@ -79,16 +93,17 @@ class SweepProblem : public System {
       force(x, t, dx);
       for (int i = 0; i < n_; ++i) {
         dx[i] += kind == Kind::schroedinger ? restoring(p, i) : p[i];
-        dx[n_ + i] -= restoring(q, i) + damping().mass * p[i] + damping().stiffness * restoring(p, i);
+        dx[n_ + i] -=
+            restoring(q, i) + damping().mass * p[i] + damping().stiffness * restoring(p, i);
       }
       if (!loads_.empty()) dx[n_] += drive(t);
     };
     std::vector<Vector> states{initial};
     for (int k = 0; k < looks; ++k) {
       Vector x = states.back();
-      odeint::integrate_adaptive(
-          odeint::make_controlled(tolerance, tolerance, 0.1, odeint::runge_kutta_fehlberg78<Vector>()), rate, x,
-          grid().time(k), grid().time(k + 1), 1e-3);
+      odeint::integrate_adaptive(odeint::make_controlled(tolerance, tolerance, 0.1,
+                                                         odeint::runge_kutta_fehlberg78<Vector>()),
+                                 rate, x, grid().time(k), grid().time(k + 1), 1e-3);
       states.push_back(x);
     }
     return states;

@@ -87,8 +87,10 @@ bool GuardedStepper::attempt(StepDoubling& control, double& t, double& h, DenseS
   }
   if (control.is_at_rounding()) {
     cache_.log_once(SplittingCache::rounding, LogLevel::warning, [&] {
-      return message("the tolerances of step control are below rounding, which now takes their "
-                     "place: ", noise[q_half], " for q and ", noise[p_half], " for p");
+      return message(
+          "the tolerances of step control are below rounding, which now takes their "
+          "place: ",
+          noise[q_half], " for q and ", noise[p_half], " for p");
     });
   }
   system_.store(fine_);
@@ -124,7 +126,8 @@ double GuardedStepper::fit(DenseStep& dense, const StepDoubling& control, const 
         return dense.splitting->in_user_variables(y, in_user_variables_[buffer]);
       };
       const double found = control.error({user(dense.states[node], 0), user(coarse_, 1),
-                                          user(dense.states[node + stride], 2), noise}, true);
+                                          user(dense.states[node + stride], 2), noise},
+                                         true);
       error = std::max(error, found);
     }
     if (error <= 1 || stride == 1) return error;

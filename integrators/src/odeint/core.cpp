@@ -39,7 +39,8 @@ OdeintCore::~OdeintCore() {
 GuardedStepper& OdeintCore::own_stepper() {
   if (stepper_) return *stepper_;
   const std::lock_guard lock(shared_->mutex);
-  if (shared_->idle.empty()) shared_->idle.push_back(std::make_unique<GuardedStepper>(shared_->cache));
+  if (shared_->idle.empty())
+    shared_->idle.push_back(std::make_unique<GuardedStepper>(shared_->cache));
   stepper_ = std::move(shared_->idle.back());
   shared_->idle.pop_back();
   return *stepper_;

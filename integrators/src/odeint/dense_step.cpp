@@ -61,10 +61,12 @@ KrylovReport Interpolator::advance(const DenseStep& step, std::size_t node, doub
 
 KrylovReport Interpolator::state_at(const DenseStep& step, double t, View values) {
   const auto pieces = static_cast<double>(step.pieces);
-  const double piece = std::clamp(std::floor((t - step.start) / step.length * pieces), 0.0, pieces - 1);
+  const double piece =
+      std::clamp(std::floor((t - step.start) / step.length * pieces), 0.0, pieces - 1);
   Vector y(values.size()), buffer;
-  const KrylovReport work = advance(step, static_cast<std::size_t>(piece) * most_pieces / step.pieces,
-                                    (t - step.start) - piece * step.length / pieces, y);
+  const KrylovReport work =
+      advance(step, static_cast<std::size_t>(piece) * most_pieces / step.pieces,
+              (t - step.start) - piece * step.length / pieces, y);
   scatter(step.splitting->linear->order, step.splitting->in_user_variables(y, buffer), values);
   return work;
 }

@@ -5,7 +5,8 @@
 
 namespace sympex::detail {
 
-/// p += kick·force, and then q += drift·diag(inverse_masses)·p. An empty view stands for unit masses.
+/// p += kick·force, and then q += drift·diag(inverse_masses)·p. An empty view stands for unit
+/// masses.
 inline void kick_and_drift(Parts x, double kick, ConstView force, double drift,
                            ConstView inverse_masses) {
   double* __restrict q = x[q_half].data();

@@ -76,8 +76,8 @@ RemainderEffect Gauge::effect(double h, bool filtered, double reach) {
   const bool has_momenta = system_.coupling != Coupling::position;
   for (const std::size_t half : both_halves) {
     if (half == p_half && !has_momenta) break;
-    measure_slopes(half,
-                   reach * std::max(share_of_probe * linear.steps[half], share_of_state * sizes[half]));
+    measure_slopes(
+        half, reach * std::max(share_of_probe * linear.steps[half], share_of_state * sizes[half]));
   }
   const Vector& by_q = slopes_[q_half];
   const Vector& by_p = slopes_[p_half];
@@ -125,7 +125,8 @@ std::optional<std::size_t> Gauge::dependence_on_momenta(double h) {
   system_.evaluate(moved_, system_.start_time(), value_);
   for (std::size_t i = n; i < 2 * n; ++i) {
     if (value_[i] == base[i]) continue;
-    const PerHalf row = linear.plain ? PerHalf{linear.slopes[p_half][q_half], 0} : linear.row_sizes[i];
+    const PerHalf row =
+        linear.plain ? PerHalf{linear.slopes[p_half][q_half], 0} : linear.row_sizes[i];
     const double terms = 2 * row[q_half] * sizes[q_half] + std::abs(base[i]);
     const double allowed = 64 * epsilon * terms + negligible * row[p_half] * sizes[p_half];
     if (!(std::abs(value_[i] - base[i]) <= allowed)) return i;

@@ -27,7 +27,8 @@ class Gauge {
   void measure_slopes(std::size_t half, double step);
 
   const SplitSystem& system_;
-  std::array<Vector, 2> slopes_;  ///< The sizes of the remainder's rows, over the columns of a half.
+  std::array<Vector, 2>
+      slopes_;  ///< The sizes of the remainder's rows, over the columns of a half.
   Vector rough_, direction_, moved_, value_;
 };
 

@@ -19,10 +19,12 @@ void require_valid(const Occasion& occasion) {
   }
   if (std::isfinite(largest_of(x))) return;
   const std::size_t i =
-      std::find_if(x.begin(), x.end(), [](double value) { return !std::isfinite(value); }) - x.begin();
-  throw InputError(message("at t = ", occasion.time, " the state has ",
-                           occasion.system.is_pair ? component_name(i, x.size()) : message("x[", i, "]"),
-                           " = ", x[i], "; every value must be finite"));
+      std::find_if(x.begin(), x.end(), [](double value) { return !std::isfinite(value); }) -
+      x.begin();
+  throw InputError(
+      message("at t = ", occasion.time, " the state has ",
+              occasion.system.is_pair ? component_name(i, x.size()) : message("x[", i, "]"), " = ",
+              x[i], "; every value must be finite"));
 }
 
 Situation Guard::situation(double h) const {
@@ -118,9 +120,10 @@ void Guard::generalize(const std::string& finding) {
   forget();
   if (needs_linear_velocities(cache_.integrator())) {
     const char* allowed = cache_.integrator() == Integrator::verlet ? "" : " of q and t";
-    throw InputError(message("exponential_", name_of(cache_.integrator()),
-                             " needs a system that is linear but for a force", allowed, ": ", finding,
-                             "; use exponential_midpoint or exponential_gauss4, which take any system"));
+    throw InputError(
+        message("exponential_", name_of(cache_.integrator()),
+                " needs a system that is linear but for a force", allowed, ": ", finding,
+                "; use exponential_midpoint or exponential_gauss4, which take any system"));
   }
   system_.coupling = Coupling::general;
 }

@@ -8,7 +8,7 @@
 
 namespace sympex::detail {
 
-constexpr int most_halvings = 30;      // Of a step within which the system turns stiff.
+constexpr int most_halvings = 30;  // Of a step within which the system turns stiff.
 
 GuardedStepper::GuardedStepper(SplittingCache& cache) : cache_(cache), guard_(cache, system_) {
   if (!uses_kicks(cache.integrator())) return;
@@ -23,7 +23,9 @@ void GuardedStepper::with_state_kept(FlatSystem& system, const Work& work) {
   resize_large(y_, system.size);
   system.read(values_);
   system_.bind(system);
-  const auto count = [&] { cache_.count(std::exchange(steps_, 0), std::exchange(system.calls, 0)); };
+  const auto count = [&] {
+    cache_.count(std::exchange(steps_, 0), std::exchange(system.calls, 0));
+  };
   try {
     if (!work()) system.write(values_);
   } catch (...) {
@@ -107,7 +109,8 @@ void GuardedStepper::advance(ConstView values, double t, double h, int halvings)
     try {
       const std::size_t pieces = guard_.pieces();
       const double piece = h / static_cast<double>(pieces);
-      for (std::size_t i = 0; i < pieces; ++i) take(y_, t + static_cast<double>(i) * piece, piece, {});
+      for (std::size_t i = 0; i < pieces; ++i)
+        take(y_, t + static_cast<double>(i) * piece, piece, {});
       verdict = finish(y_, t + h, h, has_looked);
     } catch (const NonlinearVelocity& finding) {
       guard_.generalize(finding.what());

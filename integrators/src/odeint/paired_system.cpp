@@ -51,7 +51,8 @@ std::optional<SparseMatrix> PairedSystem::jacobian(ConstView x, double t) {
 
 void require_finite_derivative(ConstView dxdt, double t) {
   if (std::isfinite(largest_of(dxdt))) return;
-  const auto* fault = std::find_if(dxdt.begin(), dxdt.end(), [](double x) { return !std::isfinite(x); });
+  const auto* fault =
+      std::find_if(dxdt.begin(), dxdt.end(), [](double x) { return !std::isfinite(x); });
   throw NumericalError(message("at t = ", t, " the system gives ", *fault, " as the derivative of ",
                                component_name(fault - dxdt.begin(), dxdt.size()),
                                "; check the system and the state, or take shorter steps"));

@@ -57,7 +57,9 @@ PlainLimits::PlainLimits(Integrator integrator, double tolerance) {
     return Limits{exact, std::max(exact, resolved), stable};
   };
   const double power = info_of(integrator).order + 1;
-  const auto of_taylor_series = [&](double h) { return std::pow(h, power) / std::tgamma(power + 1); };
+  const auto of_taylor_series = [&](double h) {
+    return std::pow(h, power) / std::tgamma(power + 1);
+  };
   with_drifts_ = in_general_ =
       limits_for(of_taylor_series, integrator == Integrator::rk4 ? limit_of_rk4 : unstable_growth);
   if (!uses_kicks(integrator)) return;
@@ -76,7 +78,8 @@ Advice Situation::advice(const RemainderEffect& effect) const {
     double limit = std::max(stable, 2 * plain->phase);  // Each new attempt needs a new reason.
     if (plain->reason == PlainPart::Reason::not_stiff) {
       limit = limits.accurate(plain->is_linear, coupling);
-    } else if (!is_varied && (plain->reason == PlainPart::Reason::no_gain || plain->phase <= stable)) {
+    } else if (!is_varied &&
+               (plain->reason == PlainPart::Reason::no_gain || plain->phase <= stable)) {
       limit = stable;
     }
     return effect.phase > limit ? Advice::linearize : Advice::go_on;

@@ -56,8 +56,8 @@ struct Situation {
   Integrator integrator;
   Coupling coupling;
   double step;
-  bool is_varied;          ///< Step control shows an unstable step as an error.
-  double lasting_growth;   ///< The fast growth that the last linearisation left.
+  bool is_varied;         ///< Step control shows an unstable step as an error.
+  double lasting_growth;  ///< The fast growth that the last linearisation left.
 
   /// For a linear part that is not the user's own.
   Advice advice(const RemainderEffect& effect) const;

@@ -48,7 +48,8 @@ void SplitSystem::evaluate(ConstView y, double t, View g) const {
   const ConstParts found = rates(y, t);
   if (linear_->plain) return join(found, g);
   linear_->hamiltonian->apply(y, g);
-  for (const std::size_t half : both_halves) kernels::update(half_in(g, half), -1, {{1, found[half]}});
+  for (const std::size_t half : both_halves)
+    kernels::update(half_in(g, half), -1, {{1, found[half]}});
 }
 
 ConstView SplitSystem::tested(ConstView y, double t, Vector& g) const {

@@ -38,7 +38,8 @@ LinearPart::LinearPart(HamiltonianPart part, const Neighbourhood& system, Integr
     square = std::max(square, squared_frequency(i));
     for (const std::size_t rows : both_halves) {
       for (const std::size_t half : both_halves) {
-        largest_rows[rows][half] = std::max(largest_rows[rows][half], row_sizes[rows * n + i][half]);
+        largest_rows[rows][half] =
+            std::max(largest_rows[rows][half], row_sizes[rows * n + i][half]);
       }
     }
   }
@@ -71,7 +72,8 @@ Change Fingerprint::compare(PairedSystem& system) const {
   const PerHalf terms = largest(change);
   const PerHalf unlike = largest(difference(difference(std::move(other), value_), change));
   const auto is_noise = [&](std::size_t rows) {
-    return std::isfinite(unlike[rows]) && unlike[rows] <= 16 * (noise_[rows] + epsilon * terms[rows]);
+    return std::isfinite(unlike[rows]) &&
+           unlike[rows] <= 16 * (noise_[rows] + epsilon * terms[rows]);
   };
   return is_noise(q_half) && is_noise(p_half) ? Change::load : Change::stiffness;
 }

@@ -44,8 +44,9 @@ std::string explanation_of(const PlainPart& plain) {
   const std::array reasons{"nothing is stiff for this step",
                            "the rest of the system is as stiff as its linear part",
                            "the system's Jacobian is large and dense, or it is not smooth"};
-  return message("no linear part is split off, as ", reasons[static_cast<std::size_t>(plain.reason)],
-                 " (dt·ω = ", plain.phase, "); the scheme takes plain steps");
+  return message("no linear part is split off, as ",
+                 reasons[static_cast<std::size_t>(plain.reason)], " (dt·ω = ", plain.phase,
+                 "); the scheme takes plain steps");
 }
 
 }  // namespace
@@ -68,7 +69,8 @@ SplittingPtr SplittingCache::find(const Occasion& occasion, const SplittingPtr& 
     if (SplittingPtr fitting = reuse(recent, occasion)) return remember(fitting);
   }
   if (given_for(occasion.system)) return remember(with_given_part(occasion));
-  return remember(examine(occasion, occasion.step == 0 ? Advice::linearize : Advice::go_on, 0, true));
+  return remember(
+      examine(occasion, occasion.step == 0 ? Advice::linearize : Advice::go_on, 0, true));
 }
 
 SplittingPtr SplittingCache::replace(const Occasion& occasion, const Splitting& last, Advice advice,
@@ -109,9 +111,9 @@ SplittingPtr SplittingCache::reuse(const SplittingPtr& splitting, const Occasion
 SplittingPtr SplittingCache::with_given_part(const Occasion& occasion) {
   const OperatorPtr& given = given_for(occasion.system);
   if (given->size() != occasion.values.size()) {
-    throw InputError(message("the state has ", occasion.values.size(),
-                             " values, but the stepper's H is ", given->size(), " × ", given->size(),
-                             "; H must act on x = [q; p], so a new size needs a new stepper"));
+    throw InputError(message(
+        "the state has ", occasion.values.size(), " values, but the stepper's H is ", given->size(),
+        " × ", given->size(), "; H must act on x = [q; p], so a new size needs a new stepper"));
   }
   const Order as_given;
   PairedSystem system(occasion.system, as_given);
@@ -135,8 +137,11 @@ SplittingPtr SplittingCache::examine(const Occasion& occasion, Advice advice, do
   PairedSystem system(occasion.system, order);
   const Neighbourhood here = neighbourhood_of(system, occasion);
 
-  PlainPart plain{advice == Advice::go_on ? PlainPart::Reason::not_stiff : PlainPart::Reason::no_gain,
-                  std::max(phase, h * here.fastest_rate()), here.is_linear(), {}};
+  PlainPart plain{
+      advice == Advice::go_on ? PlainPart::Reason::not_stiff : PlainPart::Reason::no_gain,
+      std::max(phase, h * here.fastest_rate()),
+      here.is_linear(),
+      {}};
   std::optional<Vector> inverse_masses = Vector();
   if (uses_kicks(integrator_) && !occasion.system.has_velocities) {
     inverse_masses = inverse_masses_of(here);
@@ -166,15 +171,16 @@ SplittingPtr SplittingCache::examine(const Occasion& occasion, Advice advice, do
     linear->plain = std::move(plain);
   }
   jacobian.reset();
-  SplittingPtr splitting = linear->plain ? with_fingerprint(linear, here) : centred(linear, here, h);
+  SplittingPtr splitting =
+      linear->plain ? with_fingerprint(linear, here) : centred(linear, here, h);
   const std::lock_guard lock(counters_mutex_);
   counters_.probes += is_new_probe ? 1 : 0;
   counters_.probe_evaluations += occasion.system.calls - calls_before;
   return splitting;
 }
 
-std::shared_ptr<Splitting> SplittingCache::with_fingerprint(std::shared_ptr<const LinearPart> linear,
-                                                            const Neighbourhood& system) {
+std::shared_ptr<Splitting> SplittingCache::with_fingerprint(
+    std::shared_ptr<const LinearPart> linear, const Neighbourhood& system) {
   auto splitting = std::make_shared<Splitting>();
   splitting->linear = std::move(linear);
   splitting->fingerprint = std::make_shared<Fingerprint>(system);

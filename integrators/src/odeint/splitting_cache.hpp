@@ -39,7 +39,8 @@ class SplittingCache {
   SplittingPtr find(const Occasion& occasion, const SplittingPtr& last);
 
   /// A new splitting in place of `last`, as advised for a remainder of this phase.
-  SplittingPtr replace(const Occasion& occasion, const Splitting& last, Advice advice, double phase);
+  SplittingPtr replace(const Occasion& occasion, const Splitting& last, Advice advice,
+                       double phase);
 
   /// Retires all splittings, those that copies still hold included.
   void reset();

@@ -9,8 +9,8 @@ namespace sympex::detail {
 /// Says when a system needs a closer look, from values that the steps compute anyway.
 ///
 /// A step begins with the remainder that the last one ended with, unless the state or the system
-/// was edited in between. A step that is unstable ends with a remainder that has grown. Slow changes
-/// are left to a look at the end of every few steps.
+/// was edited in between. A step that is unstable ends with a remainder that has grown. Slow
+/// changes are left to a look at the end of every few steps.
 class Watch {
  public:
   /// After a look at the start of a step, which holds for steps up to this length.

@@ -109,7 +109,8 @@ std::vector<double> read_field(const fs::path& path, const Shape& points,
   const MatrixEntries matrix = read_entries(source);
   const Shape found = shape_of(matrix);
   const Shape grid = without_ones(points);
-  if (points.empty() || found == grid || found == without_ones({count})) return values_of(matrix, source);
+  if (points.empty() || found == grid || found == without_ones({count}))
+    return values_of(matrix, source);
   if (found.size() < 2) {
     throw InputError(message(path.string(), " has ", matrix.rows * matrix.columns, " values, but ",
                              count, " are needed"));

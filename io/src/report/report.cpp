@@ -17,12 +17,9 @@ constexpr std::size_t page_samples = 36'000;
 constexpr std::size_t page_pixels = 2'200'000;
 
 // The page needs these with their formulas worked out.
-constexpr std::pair<const char*, const char*> numeric_keys[] = {{"time", "end"},
-                                                                {"time", "step"},
-                                                                {"method", "accuracy"},
-                                                                {"method", "tolerance"},
-                                                                {"method", "dimension"},
-                                                                {"monitor", "max_drift"}};
+constexpr std::pair<const char*, const char*> numeric_keys[] = {
+    {"time", "end"},         {"time", "step"},        {"method", "accuracy"},
+    {"method", "tolerance"}, {"method", "dimension"}, {"monitor", "max_drift"}};
 
 // A run file may list every initial value. The page shows how such a line begins.
 std::string abridged(std::string_view config) {

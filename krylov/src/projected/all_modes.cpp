@@ -100,8 +100,8 @@ class GradedFactor {
     rest_.assign(n_ * n_, {});
     for (const auto& [i, j, value] : stiffness.entries) at(i, j) = value;
     for (const auto& [i, j, value] : mass.entries) {
- if (i >= j) at(i, j) = at(i, j) + value * shift;
-}
+      if (i >= j) at(i, j) = at(i, j) + value * shift;
+    }
     open_.resize(n_);
     std::iota(open_.begin(), open_.end(), 0);
     factor.setZero(n_, n_);

@@ -9,8 +9,8 @@
 namespace sympex::detail {
 namespace {
 
-constexpr std::size_t most_groups = 512;              // Each costs an evaluation at every level.
-constexpr std::size_t most_entries_a_row = 200;       // Above any stencil, and still sparse.
+constexpr std::size_t most_groups = 512;         // Each costs an evaluation at every level.
+constexpr std::size_t most_entries_a_row = 200;  // Above any stencil, and still sparse.
 
 struct Block {
   std::size_t begin;
@@ -49,7 +49,8 @@ std::vector<Group> independent_groups(std::vector<Block>& blocks, std::size_t si
 bool is_affordable(const std::vector<Block>& blocks, std::size_t groups, std::size_t size) {
   std::size_t entries = 0;
   for (const Block& block : blocks) entries += block.rows.size();
-  return size <= largest_dense_size || (groups < most_groups && entries <= most_entries_a_row * size);
+  return size <= largest_dense_size ||
+         (groups < most_groups && entries <= most_entries_a_row * size);
 }
 
 /// The entries of `offset` in the group's columns, and zeros.

@@ -10,9 +10,10 @@
 namespace sympex::detail {
 namespace {
 
-constexpr std::size_t most_diagonals = 64;  // A periodic grid has three for each neighbour in a line.
-constexpr int most_rounds = 4;              // Of looking for diagonals that the samples missed.
-constexpr double weak = 1e-3;               // Of a dense column's largest entry.
+constexpr std::size_t most_diagonals =
+    64;                         // A periodic grid has three for each neighbour in a line.
+constexpr int most_rounds = 4;  // Of looking for diagonals that the samples missed.
+constexpr double weak = 1e-3;   // Of a dense column's largest entry.
 
 /// A diagonal of a block: the half of its rows, and its row minus its column.
 using Place = std::pair<std::size_t, std::ptrdiff_t>;

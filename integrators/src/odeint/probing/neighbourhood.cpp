@@ -146,7 +146,8 @@ Vector Neighbourhood::rough_offset(std::size_t which) const {
   const std::size_t n = point_.size() / 2;
   Vector offset = large_vector<double>(2 * n);
   for (const std::size_t half : both_halves) {
-    for (std::size_t i = 0; i < n; ++i) offset[half * n + i] = steps_[half] * rough(which + half)[i];
+    for (std::size_t i = 0; i < n; ++i)
+      offset[half * n + i] = steps_[half] * rough(which + half)[i];
   }
   return offset;
 }

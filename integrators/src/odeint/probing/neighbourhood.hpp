@@ -53,8 +53,9 @@ class Neighbourhood {
   /// The slope of f in a rough direction within one half, over that half's step.
   void rough_slope(std::size_t half, std::size_t which, View result) const;
 
-  /// The slope of dp/dt where every q moves alike, about q + shift. The two states differ by exactly
-  /// the same amount in each q, so that forces which depend on differences cancel without rounding.
+  /// The slope of dp/dt where every q moves alike, about q + shift. The two states differ by
+  /// exactly the same amount in each q, so that forces which depend on differences cancel without
+  /// rounding.
   Vector slope_of_translation(double shift = 0) const;
 
  private:

@@ -6,10 +6,10 @@
 namespace sympex::detail {
 namespace {
 
-constexpr std::size_t smallest_grid = 64;       // Values in the state. Bisection is as cheap below.
+constexpr std::size_t smallest_grid = 64;  // Values in the state. Bisection is as cheap below.
 constexpr std::size_t largest_cheap_size = 256;  // Up to here a dense probe is of no account.
-constexpr double harmless_misfit = 1e-3;        // Where no entry is missing, this is curvature.
-constexpr double soft = 0.25;                   // (hω)² of what kicks follow well.
+constexpr double harmless_misfit = 1e-3;         // Where no entry is missing, this is curvature.
+constexpr double soft = 0.25;                    // (hω)² of what kicks follow well.
 
 void require_repeatable(const Neighbourhood& system) {
   const std::size_t size = system.point().size();

@@ -107,10 +107,11 @@ Stiffness stiffness_in(const SparseMatrix& jacobian, const Vector& masses) {
 }
 
 /// An on-site term such as -sin q adds to each row's sum what it is at this one state. That is no
-/// help a little later, and hides that the rows are all alike. Takes it out of `sums` where steps of
-/// h can follow it, and returns how much it varies with the state.
+/// help a little later, and hides that the rows are all alike. Takes it out of `sums` where steps
+/// of h can follow it, and returns how much it varies with the state.
 double level_on_site_term(const Stiffness& stiffness, const Vector& inverse_masses,
-                          const Vector& masses, const Neighbourhood& system, double h, Vector& sums) {
+                          const Vector& masses, const Neighbourhood& system, double h,
+                          Vector& sums) {
   constexpr double small_share = 1e-2;  // Of the row's springs. A spring to a wall is far more.
   constexpr double shift = 0.38;        // Of the largest q: far, and no usual share of a period.
   constexpr double explained = 4;       // The term spans this many of its changes over that shift.
@@ -214,7 +215,8 @@ std::optional<HamiltonianPart> second_order_part(const SparseMatrix& jacobian,
   }
   Vector& mass = *inverse_masses;
   const bool is_unit = std::all_of(mass.begin(), mass.end(), [](double m) { return m == 1; });
-  if (!is_unit) std::transform(mass.begin(), mass.end(), mass.begin(), [](double w) { return 1 / w; });
+  if (!is_unit)
+    std::transform(mass.begin(), mass.end(), mass.begin(), [](double w) { return 1 / w; });
   part.hamiltonian = make_second_order_operator(
       std::move(matrix), is_unit ? SparseMatrix{} : SparseMatrix::from_diagonal(mass),
       std::move(sums));

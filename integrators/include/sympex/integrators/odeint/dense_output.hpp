@@ -47,8 +47,8 @@ class dense_output_stepper {
 
   template <class In>
   void initialize(const In& x, double t, double dt) {
-    constexpr bool is_whole = detail::has<detail::Halves, detail::Unwrapped<In>> ==
-                              detail::has<detail::Halves, State>;
+    constexpr bool is_whole =
+        detail::has<detail::Halves, detail::Unwrapped<In>> == detail::has<detail::Halves, State>;
     static_assert(is_whole,
                   "sympex: dense output holds the whole state; write "
                   "exponential_NAME<std::pair<Coor, Momentum>>");

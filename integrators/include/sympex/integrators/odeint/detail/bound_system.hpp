@@ -88,7 +88,9 @@ class Scratch {
 
   Scratch() = default;
   Scratch(const Scratch&) {}
-  Scratch& operator=(const Scratch&) { return *this; }  // NOLINT(bugprone-unhandled-self-assignment)
+  Scratch& operator=(const Scratch&) {
+    return *this;
+  }  // NOLINT(bugprone-unhandled-self-assignment)
 
   template <class State>
   Values& for_state(const State& state) {

@@ -35,9 +35,10 @@ using Resize = decltype(std::declval<T&>().resize(1));
 template <class T>
 using DataOf = std::remove_pointer_t<decltype(std::declval<T&>().data())>;
 template <class T>
-using DoubleArray = std::enable_if_t<std::is_same_v<const DataOf<T>, const double> ||
-                                         std::is_same_v<const DataOf<T>, const std::complex<double>>,
-                                     decltype(std::declval<T&>().size())>;
+using DoubleArray =
+    std::enable_if_t<std::is_same_v<const DataOf<T>, const double> ||
+                         std::is_same_v<const DataOf<T>, const std::complex<double>>,
+                     decltype(std::declval<T&>().size())>;
 
 template <class T>
 using DoubleSubscript = std::enable_if_t<std::is_same_v<decltype(std::declval<T&>()[0]), double&>>;
