@@ -14,12 +14,12 @@ from pathlib import Path
 # BLAS reads these when NumPy loads it, and the peers' programs inherit them.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
-from cases import CASES, LARGE, ORDINARY, ROOT, STRUCTURES  # noqa: E402
+from cases import CASES, LARGE, ORDINARY, ROOT, STRUCTURES, SWAPS  # noqa: E402
 from ours import result_error, toml  # noqa: E402
 from sections import Benchmark  # noqa: E402
 from tables import hardware  # noqa: E402
 
-COMPARISONS = {"ordinary": ORDINARY, "structure": STRUCTURES, "large": LARGE}
+COMPARISONS = {"ordinary": ORDINARY, "structure": STRUCTURES, "large": LARGE, "swap": SWAPS}
 SECTIONS = (*COMPARISONS, "implicit", "regulator", "heks", "threads", "memory", "kernels", "adapter")
 
 

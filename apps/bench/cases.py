@@ -65,6 +65,21 @@ STRUCTURES = {
     "damped_wall": ordinary("the same with damping", DURATION, 1e-4, lambda: Wall((0.7, 2e-4))),
 }
 
+
+def klein_gordon(points: list[int], length: float, end: float) -> Case:
+    """u_tt = Δu - u - u³, from a smooth hump at rest."""
+    size = f"{points[0]:,}" if len(points) == 1 else f"{points[0]}²"
+    hump = "exp(-x^2/4)" if len(points) == 1 else "exp(-(x^2 + y^2)/4)"
+    return Case(f"Klein-Gordon, {size}", lambda: Medium(
+        points, q=hump, length=length, origin=-length / 2, mass=1, quartic=1), end, 1e-5)
+
+
+SWAPS = {
+    "swap_line": klein_gordon(LINE, 60, 20),
+    "swap_fine_line": klein_gordon([80000], 60, 20),
+    "swap_square": klein_gordon([320, 320], 40, 10),
+}
+
 # Harwell-Boeing's bcsstk12 and bcsstm12, as K.mtx and M.mtx.
 ORE_CAR = ROOT.parent / "shared/data/structures/bcsst12"
 
@@ -86,4 +101,4 @@ LARGE = {
 if not ORE_CAR.is_dir():
     del LARGE["bcsst12"]
 
-CASES = ORDINARY | STRUCTURES | LARGE
+CASES = ORDINARY | STRUCTURES | LARGE | SWAPS

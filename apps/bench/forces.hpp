@@ -66,15 +66,18 @@ Forces with_site_terms(const Linear& linear, std::size_t count) {
             }};
   }
   if (given("quartic")) {
-    const double quartic = read_number("quartic");
+    const double quartic = read_number("quartic"), onsite = read_number("onsite");
     return {[=](const double* q, double, double* a) {
-              linear(q, a,
-                     [=](std::size_t k, double sum) { return sum - quartic * q[k] * q[k] * q[k]; });
+              linear(q, a, [=](std::size_t k, double sum) {
+                return sum - q[k] * (onsite + quartic * q[k] * q[k]);
+              });
             },
             [=](const double* q, double time) {
               double sum = 0;
-              for (std::size_t k = 0; k < count; ++k) sum += q[k] * q[k] * q[k] * q[k];
-              return elastic_energy(q, time) + quartic / 4 * sum;
+              for (std::size_t k = 0; k < count; ++k) {
+                sum += q[k] * q[k] * (2 * onsite + quartic * q[k] * q[k]);
+              }
+              return elastic_energy(q, time) + sum / 4;
             }};
   }
   if (given("sine_gordon")) {

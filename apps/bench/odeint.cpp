@@ -1,4 +1,5 @@
-// Times one of Odeint's steppers at a fixed step, from the state [q; v] in the file "start".
+// Times one of Odeint's steppers, or one of ours in its place, at a fixed step. The state [q; v]
+// comes from the file "start".
 
 #include <boost/numeric/odeint/stepper/base/symplectic_rkn_stepper_base.hpp>  // sb3a_m4 lacks it
 #include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
@@ -11,6 +12,7 @@
 
 #include "forces.hpp"
 #include "peer.hpp"
+#include "sympex/odeint.hpp"
 
 namespace bench {
 namespace {
@@ -72,7 +74,9 @@ void run(const Arguments& arguments) {
       {"sb3a_m4", run_nystroem<odeint::symplectic_rkn_sb3a_m4_mclachlan<Vector>>},
       {"rk4", run_runge_kutta<odeint::runge_kutta4_classic<Vector>>},
       {"dopri5", run_runge_kutta<odeint::runge_kutta_dopri5<Vector>>},
-      {"fehlberg78", run_runge_kutta<odeint::runge_kutta_fehlberg78<Vector>>}};
+      {"fehlberg78", run_runge_kutta<odeint::runge_kutta_fehlberg78<Vector>>},
+      {"exponential_symplectic4", run_nystroem<sympex::exponential_symplectic4<Vector>>},
+      {"exponential_symplectic6", run_nystroem<sympex::exponential_symplectic6<Vector>>}};
   Vector state = read_array("start");
   steppers.at(arguments.at(3))(Schedule(arguments), read_forces(state.size() / 2), state);
   write_array("end", state);

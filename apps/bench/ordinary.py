@@ -61,7 +61,7 @@ class Medium(Unsolved):
         gradient = sparse.vstack([reduce(sparse.kron, along) for along in factors])
         self.input: Keys = {"bonds": rates**2} if "speed" in problem else {"weight": spacing**-2}
         self.input |= {key: problem[key] for key in ("quartic", "sine_gordon") if key in problem}
-        self.input["shape"] = points
+        self.input |= {"shape": points, "onsite": float(problem.get("mass", 0)) ** 2}
         self.linear = not {"quartic", "sine_gordon"} & problem.keys()
         if ricker:
             shape, frequency = ricker

@@ -44,7 +44,7 @@ def result_error(task: Task, path: Path) -> float:
 
 @dataclass(frozen=True)
 class Setting:
-    steps: int  # the run's length over `time.step`
+    steps: int  # those of a named scheme are inner steps between the case's looks
     method: Keys = field(default_factory=dict)
 
     def __str__(self) -> str:
@@ -54,8 +54,12 @@ class Setting:
 
     def tables(self, task: Task) -> dict[str, Keys]:
         """The run file's last tables, for a run that writes its first and last frame."""
-        span = {"end": task.case.end, "step": task.case.end / self.steps}
-        return {"time": span, "method": self.method, "output": {"every": self.steps}}
+        end, looks = task.case.end, self.steps
+        if task.case.looks and "integrator" in self.method:
+            looks = task.case.looks
+        inner = {"inner_step": end / self.steps} if looks < self.steps else {}
+        span = {"end": end, "step": end / looks}
+        return {"time": span, "method": self.method | inner, "output": {"every": looks}}
 
 
 class Sympex:

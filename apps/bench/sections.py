@@ -9,9 +9,9 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from cases import CASES, LARGE, ORDINARY, STRUCTURES
+from cases import CASES, LARGE, ORDINARY, STRUCTURES, SWAPS
 from exponentials import measure_exponentials
-from measuring import Failure, Timing, execute, fastest
+from measuring import Failure, Timing, execute, fastest, fewest_steps
 from ours import Setting, Sympex
 from peers import best_of, measure_implicit, measure_odeint
 from plots import PLOTTED, work_precision
@@ -21,6 +21,7 @@ from task import Task
 from tuning import best_found
 
 THREADED = ("inclusion", "shot", "string", "long_string", "plate", "membrane", "breather", "cube")
+SWAPPED_ORDERS = {"exponential_symplectic4": 4, "exponential_symplectic6": 6}
 FEW_AND_MANY_STEPS = {"pulse": (100, 10**4), "cubic": (100, 10**4), "short_chain": (10**5, 10**6)}
 
 
@@ -122,6 +123,18 @@ class Benchmark:
         if self.options.plot and plotted:
             work_precision(self.options.plot / "work-precision.png", plotted)
 
+    def swap(self) -> None:
+        table("An Odeint program with only its stepper changed, to 1e-5", "case", "best Odeint",
+              "stepper of ours", "ours / Odeint")
+        for task in (sympex.task for sympex in self.chosen(SWAPS)):
+            with self.attempt(task.case.title):
+                peer = best_of(measure_odeint(task, not self.options.reuse))
+                for name, order in SWAPPED_ORDERS.items():
+                    run = partial(task.time_peer, "odeint", name, math.inf)
+                    ours = checked(fastest(partial(run, fewest_steps(run, 50, order).steps))[0])
+                    row(task.case.title, *(f"{seconds(t)}: {setting(t)}" for t in (peer, ours)),
+                        f"**{figure(ours.seconds / peer.seconds)}**")
+
     def regulator(self) -> None:
         table(f"A sparse regulator to {ACCURACY:g}", "states", "sympex", "its columns", "NumPy",
               "its columns", "NumPy / sympex")
@@ -172,7 +185,7 @@ class Benchmark:
             print(execute([self.options.programs / "bench_kernels"], self.folder), end="")
 
     def adapter(self) -> None:
-        table("Two degrees of freedom", "stepper", "time a step", "change of energy")
+        table("The cost of one step", "system", "stepper", "time a step", "change of energy")
         with self.attempt("adapter"):
             print(execute([self.options.programs / "bench_adapter"], self.folder), end="")
 

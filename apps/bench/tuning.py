@@ -6,8 +6,9 @@ from functools import partial
 from measuring import LONGEST_RUN, Failure, Timing, execute, fastest, fewest_steps
 from ours import Setting, Sympex
 
-ORDERS = {"symplectic4": 4, "symplectic6": 6, "verlet": 2}
-FLOWS = ("chebyshev", "shifted_heks")
+ORDERS = {"symplectic4": 4, "explicit4": 4, "explicit6": 6, "explicit8": 8, "symplectic6": 6,
+          "aba1064": 4, "symplectic8": 8, "verlet": 2}
+FLOWS = ("chebyshev", "pade", "shifted_heks")
 LOOSER = (3, 10, 30)  # multiples of the accuracy to ask for
 HOPELESS = 2  # a run that takes this many times the best so far ends its line of search
 
