@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <cstdio>
 #include <cstdlib>
-#include <ctime>
 
 #include "support/sweep_problems.hpp"
 #include "sympex/krylov/errors.hpp"
@@ -54,18 +53,15 @@ class Judge {
 struct Outcome {
   RunReport report;
   double error = 0;  // the largest for as long as the run claims its accuracy
-  double seconds = 0;
 };
 
 Outcome outcome_of(const SweepProblem& problem, const Judge& judge, RunOptions options) {
   options.time = problem.grid();
   Vector x = problem.initial;
   std::vector<Vector> states;
-  const std::clock_t start = std::clock();
   Outcome outcome{run(problem, x, options, {[&](const StepRecord&, ConstView state) {
                         states.emplace_back(state.begin(), state.end());
                       }})};
-  outcome.seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
   const double until = outcome.report.accurate_until.value_or(problem.end);
   for (std::size_t k = 0; k < states.size() && options.time.time(k) <= until; ++k) {
     outcome.error = std::max(outcome.error, judge.error_at(k, states[k]));
@@ -109,19 +105,13 @@ double fewest_forces(const SweepProblem& problem, const Judge& judge, I integrat
 TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
   const char* wanted = std::getenv("SYMPEX_SWEEP_SEEDS");
   const int count = wanted != nullptr ? std::atoi(wanted) : 18;
-  const int first = getenv("FIRST") ? atoi(getenv("FIRST")) : 0;
   std::vector<double> costs;
   int reported = 0;
-  for (int seed = first; seed < first + count; ++seed) {
+  for (int seed = 0; seed < count; ++seed) {
     const SweepProblem problem(seed);
     const Judge judge(problem);
     RunOptions options;
     options.accuracy = problem.accuracy;
-    int starts = 0;
-    options.krylov.log = [&](LogLevel, const std::string& text) {
-      starts += text.find("for an acc") == 0;
-      if (count == 1) puts(text.c_str());
-    };
     const Outcome outcome = outcome_of(problem, judge, options);
     const RunReport& report = outcome.report;
     EXPECT_LE(outcome.error, 3 * problem.accuracy) << "seed " << seed;
@@ -133,12 +123,10 @@ TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
       const auto forces = static_cast<double>(report.forces);
       costs.push_back(cost = forces / fewest_forces(problem, judge, report.integrator, forces));
     }
-    std::printf(
-        "%3d %-12s accuracy %.0e error/accuracy %5.2f cost %5.2f %-11s looks %3d steps %6.0f "
-        "starts %d ms %.1f %s\n",
-        seed, SweepProblem::names[static_cast<int>(problem.kind)], problem.accuracy,
-        outcome.error / problem.accuracy, cost, name_of(report.integrator).data(), problem.looks,
-        problem.end / report.inner_step, starts, 1e3 * outcome.seconds, report.verdict.c_str());
+    std::printf("%3d %-12s accuracy %.0e error/accuracy %5.2f cost %5.2f %-11s %s\n", seed,
+                SweepProblem::names[static_cast<int>(problem.kind)], problem.accuracy,
+                outcome.error / problem.accuracy, cost, name_of(report.integrator).data(),
+                report.verdict.c_str());
   }
   EXPECT_LE(reported, count / 6);
   if (costs.empty()) return;
