@@ -49,6 +49,8 @@ def script_of(page):
     for language, code in FENCED.findall(text):
         if language == "sh":
             script += code
+        elif language == "python" and "import sympex" in code:
+            continue  # The package's tests run these.
         elif language == "python":
             script += f"'{sys.executable}' - <<'END'\n{code}END\n"
         elif language == "toml" and (name := re.match(r"# (\w+\.toml)\n", code)):
