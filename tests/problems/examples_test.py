@@ -51,7 +51,17 @@ def check_quantum_well(result):
     assert second == pytest.approx(np.sin(np.pi * result.time / 55.5) ** 2, abs=0.03)
 
 
+def check_layered_ground(result):
+    x, y = result.axes
+    below = result.q.reshape(-1, len(x), len(y))[:, abs(x - 1).argmin(), abs(y + 0.9).argmin()]
+    along_the_ray = 0.15 + 0.3 / 1.5 + 0.3 / 3
+    early = result.time < along_the_ray + 0.2
+    assert result.time[below[early].argmax()] == pytest.approx(along_the_ray, abs=0.03)
+    assert abs(below[result.time < along_the_ray - 0.15]).max() < 1e-4 * below.max()
+
+
 CHECKS = {
+    "layered_ground": check_layered_ground,
     "quantum_well": check_quantum_well,
     "breather": check_breather,
     "soliton": check_soliton,
