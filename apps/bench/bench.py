@@ -20,7 +20,9 @@ from sections import Benchmark  # noqa: E402
 from tables import hardware  # noqa: E402
 
 COMPARISONS = {"ordinary": ORDINARY, "structure": STRUCTURES, "large": LARGE, "swap": SWAPS}
-SECTIONS = (*COMPARISONS, "implicit", "regulator", "heks", "threads", "memory", "kernels", "adapter")
+SECTIONS = (
+    *COMPARISONS, "implicit", "regulator", "heks", "threads", "memory", "kernels", "adapter"
+)
 
 
 def parse_arguments() -> argparse.Namespace:

@@ -123,7 +123,7 @@ TEST(Choice, RecoversWithEverSturdierBases) {
        plan = strategy.recover(*plan, flow(1), "")) {
     families.push_back(plan->family);
   }
-  EXPECT_EQ(families, (std::vector{Family::heks, Family::pairs, Family::orthogonal}));
+  EXPECT_EQ(families, (std::vector{Family::heks, Family::pairs, Family::halves}));
 }
 
 TEST(Choice, StoresALanczosBasisOnlyWhileThatIsCheaper) {

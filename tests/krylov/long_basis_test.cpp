@@ -113,7 +113,9 @@ TEST_F(Timetable, LetsTwelveStatesShareTheProductsOfOne) {
 
 TEST_F(Timetable, ServesStoredBasesToo) {
   EXPECT_GT(read(40, 40).bases, 1U);
-  EXPECT_GT(read(11, 11, {}).solves, 0U);
+  KrylovOptions shifted;
+  shifted.method = KrylovMethod::shifted_heks;
+  EXPECT_GT(read(11, 11, shifted).solves, 0U);
 }
 
 TEST_F(Timetable, MayBeMissingOrWrong) {

@@ -78,11 +78,11 @@ TEST(Operator, NamesWhatIsWrongWithAMatrix) {
                                   "M is not positive definite"));
 }
 
-TEST(Operator, WithoutSolvesFallsToLanczosOrSaysSo) {
+TEST(Operator, WithoutSolvesTakesProductsOrSaysSo) {
   const PluckedString string(300);
   const OperatorPtr h = matrix_free(string.hamiltonian);
   Vector y(600);
-  EXPECT_EQ(apply(h, MatrixFunction::exp, 1, string.initial, y).method, KrylovMethod::lanczos);
+  EXPECT_EQ(apply(h, MatrixFunction::exp, 1, string.initial, y).solves, 0U);
   EXPECT_LT(energy_error(string.hamiltonian, y, string.at(1)), 1e-8);
 
   KrylovOptions options;

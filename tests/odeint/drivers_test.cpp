@@ -24,8 +24,10 @@ Pair pulse(std::size_t n) {
 TEST(OdeintCost, DriversProbeOnceAndFactorNoMoreThanALoop) {
   const std::size_t n = 2000;
   const Chain chain = string_of(n);
+  sympex::KrylovOptions shifted;
+  shifted.method = sympex::KrylovMethod::shifted_heks;
   const auto cost_of = [&](const std::function<void(Verlet&, Pair&)>& integrate) {
-    Verlet stepper;
+    Verlet stepper(shifted);
     Pair x = pulse(n);
     integrate(stepper, x);
     EXPECT_EQ(stepper.counters().probes, 1U);

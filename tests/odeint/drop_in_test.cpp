@@ -23,7 +23,7 @@ TEST(OdeintLayout, AComplexStateIsPairedByItsRealAndImaginaryParts) {
   using Wave = std::vector<std::complex<double>>;
   constexpr std::size_t n = 120;
   constexpr double coupling = 300, amplitude = 0.7, angle = 2 * pi * 3 / n;
-  const auto cubic = [](const Wave& u, Wave& rate, double) {
+  const auto cubic = [&](const Wave& u, Wave& rate, double) {
     for (std::size_t i = 0; i < n; ++i) {
       const auto curvature = u[(i + 1) % n] - 2.0 * u[i] + u[(i + n - 1) % n];
       rate[i] = std::complex(0.0, 1.0) * (coupling * curvature - std::norm(u[i]) * u[i]);

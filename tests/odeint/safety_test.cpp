@@ -172,9 +172,9 @@ TEST(OdeintChange, ResetAndLinearizeReachEveryCopy) {
   EXPECT_EQ(stepper.counters().probes, 2U);
 
   x = smooth_state(10, 0.1);
-  stepper.linearize(Chain{}, x, 0);
+  stepper.linearize(Chain{1e3}, x, 0);
   EXPECT_EQ(stepper.counters().probes, 3U);
-  expect_as_new(copy, Chain{}, x);
+  expect_as_new(copy, Chain{1e3}, x);
   EXPECT_EQ(stepper.counters().probes, 3U);
 }
 

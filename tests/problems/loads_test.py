@@ -50,7 +50,8 @@ def test_the_drift_is_small_from_rest(sympex, tmp_path, start, integrator):
 
 def modes_of(stiffness, mass):
     """Frequencies squared and modes; those without mass are left out."""
-    shift = np.sort(stiffness.diagonal()[mass.diagonal() > 0] / mass.diagonal()[mass.diagonal() > 0])[0]
+    has_mass = mass.diagonal() > 0
+    shift = (stiffness.diagonal()[has_mass] / mass.diagonal()[has_mass]).min()
     masses, modes = scipy.linalg.eigh(mass, stiffness + shift * mass)
     modes = modes[:, masses > 1e-13 * masses[-1]][:, ::-1]
     modes /= np.sqrt(((mass @ modes) * modes).sum(axis=0))
@@ -138,13 +139,17 @@ def string_response(points, source, times, damping=0):
     x = np.arange(1, points + 1) / (points + 1)
 
     def rates(t, u, v):
-        return v, np.diff(u, 2, prepend=0, append=0) * (points + 1) ** 2 + source(x, t, u) - damping * v
+        curvature = np.diff(u, 2, prepend=0, append=0) * (points + 1) ** 2
+        return v, curvature + source(x, t, u) - damping * v
 
     return nonlinear_flow(rates, np.zeros(points), np.zeros(points), times)
 
 
 SOURCES = {
-    "product": ("exp(-(x - 0.4)^2/0.01) * sin(9*t)", lambda x, t: np.exp(-((x - 0.4) ** 2) / 0.01) * np.sin(9 * t)),
+    "product": (
+        "exp(-(x - 0.4)^2/0.01) * sin(9*t)",
+        lambda x, t: np.exp(-((x - 0.4) ** 2) / 0.01) * np.sin(9 * t),
+    ),
     "travelling": ("sin(7*x - 5*t) + x", lambda x, t: np.sin(7 * x - 5 * t) + x),
     "moving": ("exp(-(x - 0.6*t)^2/0.005)", lambda x, t: np.exp(-((x - 0.6 * t) ** 2) / 0.005)),
     "cornered": ("abs(x - t/2) + t", lambda x, t: abs(x - t / 2) + t),

@@ -10,8 +10,8 @@
 namespace sympex::detail {
 namespace {
 
-constexpr std::size_t most_diagonals =
-    64;                         // A periodic grid has three for each neighbour in a line.
+// A periodic grid has three diagonals for each neighbour in a line.
+constexpr std::size_t most_diagonals = 64;
 constexpr int most_rounds = 4;  // Of looking for diagonals that the samples missed.
 constexpr double weak = 1e-3;   // Of a dense column's largest entry.
 
@@ -56,6 +56,17 @@ class Columns {
       }
     }
     x = before;
+  }
+
+  /// Samples columns all over, until one shows nothing new. Without a grid that soon gives too
+  /// many.
+  void sample_widely() {
+    constexpr double golden = 0.618;  // Its multiples do not fall into step with a grid's lines.
+    std::size_t known = 0;
+    for (double place = 0; !has_too_many(); place = std::fmod(place + golden, 1.0)) {
+      sample(static_cast<std::ptrdiff_t>(place * static_cast<double>(n_)));
+      if (std::exchange(known, diagonals_.size()) == diagonals_.size() && place > 0) return;
+    }
   }
 
   bool has_too_many() const { return diagonals_.size() > most_diagonals; }
@@ -158,8 +169,8 @@ SparseMatrix matrix_of(const std::array<Columns, 2>& columns, std::ptrdiff_t n) 
 Diagonals probe_diagonals(const Neighbourhood& system) {
   const std::size_t n = system.point().size() / 2;
   std::array columns{Columns(system, q_half), Columns(system, p_half)};
-  // The first column has the links that close a periodic grid. The other is likely to be inside.
-  std::vector<std::size_t> samples{0, static_cast<std::size_t>(0.618 * static_cast<double>(n))};
+  for (Columns& half : columns) half.sample_widely();
+  std::vector<std::size_t> samples;
   Diagonals result;
   for (int round = 0; round < most_rounds; ++round) {
     for (Columns& half : columns) {

@@ -31,12 +31,21 @@ std::unique_ptr<SmallFlow> cheaper_flow(const Projection& projection, double t, 
   return make_small_flow(projection, size, t, span);
 }
 
+/// The wide projection has the mirror image of each decaying mode. Its exponential may overflow
+/// although the solution holds none of them, which the short strides of a comparison would not
+/// show.
+bool overflows(const Projection& projection, double t, double span) {
+  const double most_growth = std::abs(t) * span * projection.frequency_bound(projection.size());
+  return std::isinf(std::exp(most_growth)) &&
+         !cheaper_flow(projection, t, span)->at(span).allFinite();
+}
+
 }  // namespace
 
 Reach widened(Reach reach, Basis& basis, Goal goal, double spectral_radius, bool is_fixed) {
   auto* halves = dynamic_cast<HalvesBasis*>(&basis);
   const Projection* wide = halves != nullptr && reach.span > 0 ? halves->widen() : nullptr;
-  if (wide == nullptr) return reach;
+  if (wide == nullptr || overflows(*wide, goal.t, reach.span)) return reach;
 
   goal.rate *= margins::wide_disagreement;
   const ErrorMeter meter(*wide, goal, spectral_radius);
