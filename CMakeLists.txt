@@ -9,6 +9,7 @@ option(SYMPEX_BUILD_MPI_TESTS "With PETSc, build the programs that tests/mpi run
 option(SYMPEX_BUILD_BENCHMARK "Build the benchmark's programs" OFF)
 option(SYMPEX_BUILD_PYTHON "Build the Python package's module (pip sets this)" OFF)
 option(SYMPEX_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
+option(SYMPEX_UNITY "Compile the files of a folder together, which halves a whole build" ON)
 option(SYMPEX_WERROR "Treat warnings in the source as errors" OFF)
 
 include(GNUInstallDirs)

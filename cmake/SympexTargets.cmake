@@ -25,4 +25,17 @@ function(sympex_add_library name)
   target_link_options(${target} PRIVATE
     LINKER:--version-script=${CMAKE_CURRENT_FUNCTION_LIST_DIR}/hide_eigen.map)
   sympex_enable_warnings(${target})
+
+  # With SYMPEX_UNITY, the files of each folder in src/ are compiled together.
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SYMPEX_UNITY} UNITY_BUILD_MODE GROUP)
+  foreach(source ${sources})
+    file(RELATIVE_PATH path ${CMAKE_CURRENT_SOURCE_DIR} ${source})
+    string(REGEX MATCH "^src/([^/]+/)?" folder ${path})
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  if(SYMPEX_UNITY)
+    # GCC would take the included files for headers.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endif()
 endfunction()

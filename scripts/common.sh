@@ -3,6 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 python=/usr/bin/python3 # the one that Debian's python3-* packages serve
+export CCACHE_BASEDIR=$root # so that the builds share what they compile alike
 
 build_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libboost-dev libsuitesparse-dev
   libopenblas-dev liblapacke-dev libhdf5-dev zlib1g-dev libtomlplusplus-dev libmuparser-dev

@@ -1,12 +1,14 @@
 """Runs clang-tidy on the files that are named, from the root of a built checkout.
 
 A file is skipped if it has passed before with the same flags, the same clang-tidy and
-configuration, and the same text of itself and of all that it includes.
+configuration, and the same text of itself and of all that it includes. Files that
+the build compiles together are checked together.
 """
 
 import hashlib
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -34,6 +36,16 @@ def flags_by_file() -> dict[Path, list[str]]:
             words = shlex.split(entry["command"])
             flags.setdefault(Path(entry["file"]).resolve(), words[1:words.index("-o")])
     return flags
+
+
+def units_by_file(units: list[Path]) -> dict[Path, Path]:
+    """For each file of a unity build, the first of these that includes it."""
+    return {
+        Path(file): unit
+        for unit in reversed(units)
+        if unit.parent.name == "Unity"
+        for file in re.findall(r'#include "(.*)"', unit.read_text())
+    }
 
 
 def flags_outside_builds() -> list[str]:
@@ -84,7 +96,11 @@ def passes(file: str, flags: list[str]) -> bool:
 def main(files: list[str]) -> int:
     PASSED.mkdir(parents=True, exist_ok=True)
     known, other = flags_by_file(), flags_outside_builds()
-    flags = [known.get(Path(file).resolve(), other) for file in files]
+    together = units_by_file(list(known))
+    paths = (Path(file).resolve() for file in files)
+    units = sorted({together.get(path, path) for path in paths})
+    flags = [known.get(unit, other) for unit in units]
+    files = [os.path.relpath(unit) for unit in units]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         return 0 if all(list(pool.map(passes, files, flags))) else 1
 

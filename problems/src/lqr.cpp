@@ -234,7 +234,7 @@ class Builder {
   Problem problem_;
 };
 
-constexpr const char* example =
+constexpr const char* lqr_example =
     R"toml(# Optimal control: steer E x' = A x + B u so that the integral of x'Qx + u'Ru is least.
 # The result holds the state in /q, the costate in /p, the control in /control, and the cost.
 
@@ -263,7 +263,7 @@ file = "lqr.h5"
 }  // namespace
 
 ProblemKind lqr_kind() {
-  return {"lqr", "optimal control of E x' = A x + B u with a quadratic cost", example,
+  return {"lqr", "optimal control of E x' = A x + B u with a quadratic cost", lqr_example,
           [](const ProblemInput& input) { return Builder(input).build(); }};
 }
 

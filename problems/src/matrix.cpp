@@ -5,7 +5,7 @@
 namespace sympex::detail {
 namespace {
 
-constexpr const char* example =
+constexpr const char* matrix_example =
     R"toml(# x' = Hx with x = (q, p), for any H that makes JH symmetric, where J = [0 I; -I 0].
 [problem]
 kind = "matrix"
@@ -26,7 +26,7 @@ end = 10.0
 step = 0.1
 )toml";
 
-Problem build(const ProblemInput& input) {
+Problem build_matrix(const ProblemInput& input) {
   const SparseMatrix matrix = input.problem.matrix("hamiltonian", {0, 0, MatrixNeeds::square});
   if (matrix.rows != matrix.columns || matrix.rows % 2 != 0 || matrix.rows == 0) {
     input.problem.fail("hamiltonian", message("the matrix is ", matrix.rows, " × ", matrix.columns,
@@ -42,7 +42,7 @@ Problem build(const ProblemInput& input) {
 }  // namespace
 
 ProblemKind matrix_kind() {
-  return {"matrix", "x' = Hx for a Hamiltonian matrix of your own", example, build};
+  return {"matrix", "x' = Hx for a Hamiltonian matrix of your own", matrix_example, build_matrix};
 }
 
 }  // namespace sympex::detail

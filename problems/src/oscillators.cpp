@@ -10,7 +10,7 @@
 namespace sympex::detail {
 namespace {
 
-constexpr const char* example =
+constexpr const char* oscillators_example =
     R"toml(# A chain of masses. A bond stretched by r has the energy k r^2/2 + alpha r^3/3 + beta r^4/4.
 # A field is a number, a list, a formula of the index i = 1, 2, ... or { file = "values.mtx" }.
 [problem]
@@ -64,7 +64,7 @@ SparseMatrix read_mass(const Section& keys, const Sites& sites) {
   return all_equal(masses, 1) ? SparseMatrix() : SparseMatrix::from_diagonal(masses);
 }
 
-Problem build(const ProblemInput& input) {
+Problem build_oscillators(const ProblemInput& input) {
   const Section& keys = input.problem;
   const std::size_t count = keys.count("count");
   if (count == 0) keys.fail("count", "a chain needs at least 1 mass, not 0");
@@ -107,7 +107,7 @@ Problem build(const ProblemInput& input) {
 
 ProblemKind oscillators_kind() {
   return {"oscillators", "a chain of masses and springs, harmonic or Fermi-Pasta-Ulam-Tsingou",
-          example, build};
+          oscillators_example, build_oscillators};
 }
 
 }  // namespace sympex::detail

@@ -10,7 +10,7 @@
 namespace sympex::detail {
 namespace {
 
-constexpr const char* example =
+constexpr const char* schroedinger_example =
     R"toml(# i psi_t = -laplace psi + V psi + g |psi|^2 psi, with psi = q + i p
 [problem]
 kind = "schroedinger"
@@ -169,7 +169,7 @@ class DrivenSystem : public SchroedingerSystem, public SolvableRemainder {
   }
 };
 
-Problem build(const ProblemInput& input) {
+Problem build_schroedinger(const ProblemInput& input) {
   const Section& keys = input.problem;
   Grid grid(keys, input.backend);
   // The assembled H takes the room of a lattice of twice the size.
@@ -197,7 +197,7 @@ Problem build(const ProblemInput& input) {
 
 ProblemKind schroedinger_kind() {
   return {"schroedinger", "the linear or cubic Schrödinger equation on a grid of 1 to 3 axes",
-          example, build};
+          schroedinger_example, build_schroedinger};
 }
 
 }  // namespace sympex::detail

@@ -11,7 +11,7 @@
 namespace sympex::detail {
 namespace {
 
-constexpr const char* example =
+constexpr const char* structure_example =
     R"toml(# M q'' + (alpha M + beta K) q' + K q = a(t) f + further loads
 # A matrix is a path such as "K.mtx", relative to this file, or a list of rows.
 # A field is a number, a list, a formula of the index i = 1, 2, ... or { file = "f.mtx" }.
@@ -107,7 +107,7 @@ void write_zeros(Problem& problem, const Indices& fixed) {
   }
 }
 
-Problem build(const ProblemInput& input) {
+Problem build_structure(const ProblemInput& input) {
   const Section& keys = input.problem;
   StructureMatrices matrices(keys);
   Sites sites(matrices.stiffness.rows);
@@ -162,7 +162,7 @@ Problem build(const ProblemInput& input) {
 
 ProblemKind structure_kind() {
   return {"structure", "M q'' + C q' + K q = loads for mass and stiffness matrices of your own",
-          example, build, true};
+          structure_example, build_structure, true};
 }
 
 }  // namespace sympex::detail

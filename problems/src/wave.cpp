@@ -11,7 +11,7 @@
 namespace sympex::detail {
 namespace {
 
-constexpr const char* example =
+constexpr const char* wave_example =
     R"toml(# u_tt = div(c^2 grad u) - m^2 u - g sin u - lambda u^3 + s, with q = u and p = u_t
 [problem]
 kind = "wave"
@@ -41,7 +41,7 @@ step = 0.01              # when to look
 accuracy = 1e-8          # the relative error of the run; sympex chooses the scheme and its step
 )toml";
 
-Problem build(const ProblemInput& input) {
+Problem build_wave(const ProblemInput& input) {
   const Section& keys = input.problem;
   Grid grid(keys, input.backend);
   const double mass = keys.number("mass", 0);
@@ -86,8 +86,8 @@ Problem build(const ProblemInput& input) {
 }  // namespace
 
 ProblemKind wave_kind() {
-  return {"wave", "wave, Klein-Gordon and sine-Gordon equations on a grid of 1 to 3 axes", example,
-          build, true};
+  return {"wave", "wave, Klein-Gordon and sine-Gordon equations on a grid of 1 to 3 axes",
+          wave_example, build_wave, true};
 }
 
 }  // namespace sympex::detail

@@ -11,7 +11,7 @@ namespace {
 /// The cubic through Lobatto's four points of [0, 1] errs by a''''/1920 at most. Its pieces join,
 /// and their errors cancel in every mode that they resolve.
 constexpr double lobatto_error = 1.0 / 1920;
-constexpr double finest_aim = 1e-13;
+constexpr double finest_cubic_aim = 1e-13;
 
 /// The derivatives of that cubic at 0.
 std::array<double, 4> cubic_of(const Polynomial& history) {
@@ -77,7 +77,7 @@ class CubicFlow : public LoadedFlow {
         largest_ = std::max(largest_, sizes_[j] * std::abs(histories[j](s)));
       }
     }
-    const double allowed = std::max(setting_.options.tolerance, finest_aim) * largest_;
+    const double allowed = std::max(setting_.options.tolerance, finest_cubic_aim) * largest_;
     std::size_t count = 1;
     for (; error > allowed && allowed > 0; error /= 16) count *= 2;
     return count;

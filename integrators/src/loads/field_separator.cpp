@@ -15,12 +15,12 @@ constexpr double accuracy_share = 0.01, finest_accuracy = 1e-13;
 
 /// A stretch ends once it has this many shapes, since their cost grows as the square, or 30 MB of
 /// pieces.
-constexpr std::size_t most_shapes = 20, most_pieces = 200'000;
+constexpr std::size_t most_shapes = 20, most_field_pieces = 200'000;
 
 /// Pulses are sought with about this many values of the field in all, at times that are neither
 /// fewer than the steps nor outside these limits.
 constexpr double scanned_values = 0x1p24;
-constexpr double least_scan = 256, most_scan = 16384, single_step_scan = 16;
+constexpr double least_field_scan = 256, most_field_scan = 16384, single_step_field_scan = 16;
 
 /// A moving corner makes a kink at every point that it passes. Within this part of the span the
 /// error of a piece counts by its integral, so that they need not each be followed to rounding.
@@ -60,9 +60,10 @@ FieldSeparator::FieldSeparator(const Setting& setting, std::vector<Load> fields,
     return sums[0] + std::sqrt(sums[1]) / 2;
   };
   const double steps = setting.span.length() / std::abs(setting.span.step);
-  const double affordable = std::clamp(scanned_values / setting.coordinates, least_scan, most_scan);
+  const double affordable =
+      std::clamp(scanned_values / setting.coordinates, least_field_scan, most_field_scan);
   const double scan =
-      setting.is_followed || steps > 2 ? std::max(steps, affordable) : single_step_scan;
+      setting.is_followed || steps > 2 ? std::max(steps, affordable) : single_step_field_scan;
   combination_ = make_piecewise(
       guided(combination, fields_), setting.span,
       {accuracy_, static_cast<std::size_t>(scan), accuracy_, brief_share * setting.span.length()});
@@ -72,7 +73,7 @@ SeparatedField FieldSeparator::separate(double from, double limit) {
   const bool forward = limit > from;
   SeparatedField field{from, {}, {}};
   for (std::size_t pieces = 0;
-       field.end != limit && field.shapes.size() < most_shapes && pieces < most_pieces;
+       field.end != limit && field.shapes.size() < most_shapes && pieces < most_field_pieces;
        pieces += field.shapes.size()) {
     const Piece piece = combination_->piece_from(field.end, forward);
     const double next = forward ? std::min(limit, piece.end) : std::max(limit, piece.begin);

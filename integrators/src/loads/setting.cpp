@@ -11,7 +11,7 @@ namespace sympex::detail::forcing {
 namespace {
 
 /// The flows of a splitting add up to this many steps in magnitude, at most.
-constexpr double flows_per_step = 3;
+constexpr double flow_time_per_step = 3;
 
 /// Enough for the stages of two splittings.
 constexpr std::size_t most_lengths = 48;
@@ -75,7 +75,7 @@ Propagator& Setting::propagator(KrylovMethod usual) {
     KrylovOptions chosen = options;
     chosen.method = method;
     found = propagators_.try_emplace(method, hamiltonian, chosen).first;
-    found->second.plan(span.length() * (is_followed ? 1 : flows_per_step));
+    found->second.plan(span.length() * (is_followed ? 1 : flow_time_per_step));
   }
   return found->second;
 }

@@ -19,7 +19,7 @@ constexpr double suggested_error = 0.003;
 constexpr double long_run = 100;  // radians
 constexpr double resolved_per_radian = 0.015;
 
-struct Memory {
+struct CheckMemory {
   double steps = 0;
   Findings findings;
   double energy_error = 0;  // the largest, not scaled
@@ -37,7 +37,7 @@ class GivenSteps : public Course {
         is_exact_(is_exact_for(integrator, track_.system)),
         all_steps_(count_steps()),
         timetable_(all_steps_, is_forced_),
-        memory_(recall<Memory>(from.record)),
+        memory_(recall<CheckMemory>(from.record)),
         next_check_(is_exact_ ? HUGE_VAL : timetable_.next(memory_.steps)),
         sample_time_(from.record.time) {
     if (!is_exact_) assign_large(sample_, from.x);
@@ -178,7 +178,7 @@ class GivenSteps : public Course {
   bool is_forced_, is_exact_;
   double all_steps_;
   Timetable timetable_;
-  Memory memory_;
+  CheckMemory memory_;
   double next_check_;
   std::optional<SpotChecks> checks_;
   std::vector<double> sample_;  // a state from about the middle of the run

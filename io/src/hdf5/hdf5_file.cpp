@@ -128,7 +128,7 @@ void save(Handle file, const std::filesystem::path& path) {
   const Descriptor output(path, O_WRONLY | O_TRUNC);
   if (!output) fail_with(errno);
   for (const auto* const end = next + length; next < end;) {
-    const ssize_t written = write(output.number(), next, static_cast<std::size_t>(end - next));
+    const ssize_t written = ::write(output.number(), next, static_cast<std::size_t>(end - next));
     if (written < 0 && errno != EINTR) fail_with(errno);
     if (written > 0) next += written;
   }

@@ -46,9 +46,9 @@ std::vector<FortranFormat> formats_in(std::string_view line) {
   return formats;
 }
 
-class Reader {
+class HarwellBoeingReader {
  public:
-  explicit Reader(MatrixSource& source)
+  explicit HarwellBoeingReader(MatrixSource& source)
       : source_(source), file_(source.text()), numbers_(file_.name(), '.') {}
 
   MatrixEntries read() {
@@ -161,7 +161,7 @@ bool is_harwell_boeing(MatrixSource& source) {
 }
 
 MatrixEntries read_harwell_boeing(MatrixSource& source) {
-  return Reader(source).read();
+  return HarwellBoeingReader(source).read();
 }
 
 }  // namespace sympex

@@ -20,9 +20,9 @@ std::optional<std::string_view> banner_words(std::string_view line) {
   return line.substr(keyword.size());
 }
 
-class Reader {
+class MatrixMarketReader {
  public:
-  explicit Reader(TextFile& file) : file_(file), numbers_(file.name(), '.') {}
+  explicit MatrixMarketReader(TextFile& file) : file_(file), numbers_(file.name(), '.') {}
 
   MatrixEntries read() {
     while (file_.next_line(line_) && !banner_words(line_)) continue;
@@ -217,7 +217,7 @@ bool is_matrix_market(MatrixSource& source) {
 }
 
 MatrixEntries read_matrix_market(MatrixSource& source) {
-  return Reader(source.text()).read();
+  return MatrixMarketReader(source.text()).read();
 }
 
 }  // namespace sympex

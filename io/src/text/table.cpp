@@ -8,7 +8,6 @@ namespace sympex {
 namespace {
 
 using detail::message;
-constexpr auto npos = std::string_view::npos;
 
 struct TableLine {
   std::size_t number;
@@ -58,7 +57,8 @@ bool is_letter(char c) {
 bool is_missing_value(std::string_view cell) {
   constexpr std::array names{"#n/a", "#nv", "n/a", "na", "null", "none", "-", "?"};
   if (cell.empty() || cell.size() > 16) return false;
-  if (cell.front() == '#' && cell.find(' ') == npos && cell.find_first_of("!?") != npos)
+  if (cell.front() == '#' && cell.find(' ') == std::string_view::npos &&
+      cell.find_first_of("!?") != std::string_view::npos)
     return true;
   return std::find(names.begin(), names.end(), lower_case(cell)) != names.end();
 }
@@ -69,7 +69,8 @@ bool resembles_number(std::string_view cell) {
   const bool has_word = std::search_n(cell.begin(), cell.end(), 3, 0,
                                       [](char c, int) { return is_letter(c); }) != cell.end();
   const std::size_t digit = cell.find_first_of("0123456789");
-  return !has_word && digit != npos && std::none_of(cell.begin(), cell.begin() + digit, is_letter);
+  return !has_word && digit != std::string_view::npos &&
+         std::none_of(cell.begin(), cell.begin() + digit, is_letter);
 }
 
 /// What one line holds, from its first to its last cell that is not empty.
@@ -115,8 +116,8 @@ char best_separator(const std::vector<TableLine>& sample) {
   std::pair<std::size_t, std::size_t> best_score;
   for (const char separator : {',', ';', '|', '\t', ' '}) {
     const auto occurs = [&](const TableLine& line) {
-      return line.text.find(separator) != npos ||
-             (separator == ' ' && line.text.find('\t') != npos);
+      return line.text.find(separator) != std::string_view::npos ||
+             (separator == ' ' && line.text.find('\t') != std::string_view::npos);
     };
     if (separator != ',' && std::none_of(sample.begin(), sample.end(), occurs)) continue;
     std::pair<std::size_t, std::size_t> score;
@@ -155,8 +156,8 @@ bool is_column_with_decimal_commas(const std::vector<TableLine>& sample, bool fo
       continue;
     }
     const std::size_t comma = text.find(',');
-    if (text.find('.') != npos || comma != text.rfind(',')) return false;
-    if (comma == npos) {
+    if (text.find('.') != std::string_view::npos || comma != text.rfind(',')) return false;
+    if (comma == std::string_view::npos) {
       without_comma = true;
       continue;
     }
@@ -177,7 +178,9 @@ bool are_numbered_whole_numbers(const std::vector<TableLine>& sample) {
   for (std::size_t k = 1; k < sample.size(); ++k) {
     const std::string_view text = trimmed(sample[k].text);
     const std::string start = std::to_string(k) + ',';
-    if (text.substr(0, start.size()) != start || text.find_first_of(";eE") != npos) return false;
+    if (text.substr(0, start.size()) != start ||
+        text.find_first_of(";eE") != std::string_view::npos)
+      return false;
     lengths.insert(text.size() - start.size());
     is_padded = is_padded || (text.size() > start.size() + 1 && text.back() == '0');
   }
@@ -235,7 +238,7 @@ TableLayout find_layout(TextFile& file, Table::Content content) {
   if (layout.separator == 0) {
     layout.separator =
         is_column_with_decimal_commas(sample, for_vector) ? ';' : best_separator(sample);
-    const bool has_semicolon = sample.back().text.find(';') != npos;
+    const bool has_semicolon = sample.back().text.find(';') != std::string_view::npos;
     layout.usual_mark_is_comma = layout.separator == ';' && has_semicolon;
   } else {
     layout.usual_mark_is_comma = layout.separator == ';';
@@ -299,7 +302,8 @@ TableLayout find_layout(TextFile& file, Table::Content content) {
 
 bool is_empty_row(std::string_view line) {
   line = trimmed(line);
-  if (line.find_first_not_of(" \t,;|\"") == npos || line.front() == '%') return true;
+  if (line.find_first_not_of(" \t,;|\"") == std::string_view::npos || line.front() == '%')
+    return true;
   return line.front() == '#' && !is_missing_value(line.substr(0, line.find_first_of(" \t,;|")));
 }
 

@@ -9,7 +9,7 @@ namespace {
 
 // A group of columns stays in the first-level cache over a block of rows, and meets every state.
 // For a single state, it is the stream from memory that counts.
-constexpr std::size_t group = 8;
+constexpr std::size_t columns_at_once = 8;
 constexpr std::size_t shared_block = 512;
 constexpr std::size_t single_block = 2048;
 
@@ -73,15 +73,15 @@ template <class Pack, bool IsSingle>
   constexpr std::size_t block = IsSingle ? single_block : shared_block;
   for (std::size_t from = begin; from < end; from += block) {
     const std::size_t to = std::min(end, from + block);
-    for (std::size_t first = 0; first < columns.size(); first += group) {
+    for (std::size_t first = 0; first < columns.size(); first += columns_at_once) {
       for (std::size_t j = 0; j < states.size(); ++j) {
         const double* own = weights + 2 * j * columns.size();
-        if (columns.size() - first > group / 2) {
-          add_group<Pack, group, IsSingle>(columns, first, own, keeps || first > 0, states[j], from,
-                                           to);
+        if (columns.size() - first > columns_at_once / 2) {
+          add_group<Pack, columns_at_once, IsSingle>(columns, first, own, keeps || first > 0,
+                                                     states[j], from, to);
         } else {
-          add_group<Pack, group / 2, IsSingle>(columns, first, own, keeps || first > 0, states[j],
-                                               from, to);
+          add_group<Pack, columns_at_once / 2, IsSingle>(columns, first, own, keeps || first > 0,
+                                                         states[j], from, to);
         }
       }
     }

@@ -2,26 +2,10 @@
 
 #include <vector>
 
-#include "kernels/pack.hpp"
+#include "kernels/padded_vector.hpp"
 #include "sympex/krylov/view.hpp"
 
 namespace sympex::kernels {
-
-/// A vector that is filled up with zeros to whole packs.
-class PaddedVector {
- public:
-  explicit PaddedVector(std::size_t size) : lanes_(size / widest + 1, Lanes{}), size_(size) {}
-
-  double* data() { return reinterpret_cast<double*>(lanes_.data()); }
-  const double* data() const { return reinterpret_cast<const double*>(lanes_.data()); }
-  std::size_t size() const { return size_; }
-  double& operator[](std::size_t i) { return data()[i]; }
-  double operator[](std::size_t i) const { return data()[i]; }
-
- private:
-  std::vector<Lanes> lanes_;
-  std::size_t size_;
-};
 
 /// A square matrix so small that a call of the BLAS would cost as much as its product.
 class DenseMatrix {

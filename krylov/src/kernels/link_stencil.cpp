@@ -56,9 +56,9 @@ double commonest(const double* values, std::size_t count) {
   return leader;
 }
 
-class Builder {
+class LinkBuilder {
  public:
-  Builder(std::size_t size, const std::vector<std::ptrdiff_t>& distances, bool is_symmetric) {
+  LinkBuilder(std::size_t size, const std::vector<std::ptrdiff_t>& distances, bool is_symmetric) {
     stencil_.size = size;
     own_ = new_weights(0);
     for (const std::ptrdiff_t distance : distances) {
@@ -177,10 +177,6 @@ class Builder {
 
 }  // namespace
 
-PaddedVector::PaddedVector(std::size_t size, std::size_t margin) : margin_(whole_packs(margin)) {
-  detail::resize_large(lines_, (whole_packs(size) + 2 * margin_) / widest);
-}
-
 bool LinkStencil::is_likely(const SparseMatrix& stiffness) {
   return full_diagonals(stiffness).has_value();
 }
@@ -189,7 +185,7 @@ std::optional<LinkStencil> LinkStencil::of(const SparseMatrix& stiffness, ConstV
                                            const double* inverse_masses, double scale) {
   const auto distances = full_diagonals(stiffness);
   if (!distances) return std::nullopt;
-  Builder builder(stiffness.rows, *distances, inverse_masses == nullptr);
+  LinkBuilder builder(stiffness.rows, *distances, inverse_masses == nullptr);
   for (std::size_t row = 0; row < stiffness.rows; ++row) {
     const double factor = inverse_masses != nullptr ? scale * inverse_masses[row] : scale;
     if (!builder.add_row(stiffness, row, row_sums[row], factor)) return std::nullopt;

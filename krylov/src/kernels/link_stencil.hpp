@@ -4,24 +4,10 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/pack.hpp"
+#include "kernels/padded_vector.hpp"
 #include "sympex/krylov/sparse_matrix.hpp"
 
 namespace sympex::kernels {
-
-/// Zeros that start on a cache line, and can be read `margin` places beyond both ends.
-class PaddedVector {
- public:
-  PaddedVector() = default;
-  PaddedVector(std::size_t size, std::size_t margin);
-
-  double* data() { return reinterpret_cast<double*>(lines_.data()) + margin_; }
-  const double* data() const { return reinterpret_cast<const double*>(lines_.data()) + margin_; }
-
- private:
-  std::vector<Lanes> lines_;
-  std::size_t margin_ = 0;
-};
 
 /// A = scale·M⁻¹K as springs along a few diagonals, which is what K is on any grid or chain:
 ///

@@ -23,9 +23,9 @@ bool has_same_bits(const double* a, const double* b, std::size_t count) {
          0;
 }
 
-class Builder {
+class LayoutBuilder {
  public:
-  Builder(const SparseMatrix& matrix, StencilLayout& layout)
+  LayoutBuilder(const SparseMatrix& matrix, StencilLayout& layout)
       : matrix_(matrix), layout_(layout), sums_given_(!layout.row_sums.empty()) {
     layout.row_sums.resize(matrix.rows);
     layout.centres.resize(matrix.rows, 1);
@@ -177,7 +177,7 @@ class Builder {
 
 StencilLayout::StencilLayout(const SparseMatrix& matrix, std::vector<double> given_sums)
     : row_sums(std::move(given_sums)) {
-  Builder builder(matrix, *this);
+  LayoutBuilder builder(matrix, *this);
   for (std::size_t first = 0; first < matrix.rows; first += widest) builder.add_pack(first);
 }
 

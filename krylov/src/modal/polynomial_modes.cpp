@@ -2,6 +2,7 @@
 #include <cmath>
 #include <limits>
 
+#include "kernels/epsilon.hpp"
 #include "modal/eigenpairs.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
@@ -11,8 +12,6 @@ namespace sympex::detail {
 namespace {
 
 using Vector = std::vector<double>;
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
 /// Below this part of its sum, the tails of a narrow force are far under its rounding.
 constexpr double negligible_tail = 1e-25;
 

@@ -5,6 +5,7 @@
 #include <limits>
 #include <optional>
 
+#include "kernels/epsilon.hpp"
 #include "modal/eigenpairs.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
@@ -14,8 +15,6 @@ namespace sympex::detail {
 namespace {
 
 using Vector = std::vector<double>;
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
 /// A vector of which orthogonalisation leaves less than this part is in the basis, to rounding.
 constexpr double dependent = 8 * epsilon;
 

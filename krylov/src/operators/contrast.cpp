@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "control/accuracy/margins.hpp"
+#include "kernels/epsilon.hpp"
 #include "operators/stored_stiffness.hpp"
 #include "sympex/krylov/detail/error_cause.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
@@ -65,7 +66,6 @@ std::string cause_of_error(const Operator& hamiltonian, ConstView x, double time
                    " radians of the fastest mode; shorten the time or coarsen the model");
   };
   const auto* parts = dynamic_cast<const SecondOrderOperator*>(&hamiltonian);
-  constexpr double epsilon = std::numeric_limits<double>::epsilon();
   const auto explains = [&](double estimate) { return estimate * margins::rough_cause > error; };
   if (parts == nullptr) {
     const bool may_grow = hamiltonian.growth_bound() * std::abs(time) > 1;

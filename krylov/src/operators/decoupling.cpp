@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "control/accuracy/margins.hpp"
+#include "kernels/epsilon.hpp"
 #include "operators/contrast.hpp"
 #include "operators/stiff_set.hpp"
 #include "operators/stored_stiffness.hpp"
@@ -20,7 +21,6 @@ namespace {
 using Vector = std::vector<double>;
 using SetPtr = std::shared_ptr<const StiffSet>;
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr std::size_t largest_dense_set = 2000;  // with a consistent mass N is dense
 
 /// The whole pencil's solution in the rows R. Those of S follow it almost statically.

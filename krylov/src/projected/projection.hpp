@@ -4,11 +4,11 @@
 #include <array>
 #include <limits>
 
+#include "kernels/epsilon.hpp"
 #include "projected/projected_matrix.hpp"
 
 namespace sympex::detail {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// φ₀ = exp to φ₄.

@@ -52,7 +52,7 @@ bool is_dissipative(const SparseMatrix& a) {
 }
 
 /// diag(left) A diag(right).
-SparseMatrix scaled(const Vector& left, const SparseMatrix& a, const Vector& right) {
+SparseMatrix scaled_entries(const Vector& left, const SparseMatrix& a, const Vector& right) {
   SparseMatrix result = a;
   auto entry = result.values.begin();
   a.for_each([&](Index i, Index j, double) { *entry++ *= left[i] * right[j]; });
@@ -99,9 +99,9 @@ Pencil::Pencil(SparseMatrix a, const std::optional<SparseMatrix>& e)
   // The rates are those of A with the diagonal of E in place of E, in units that make that I.
   const Vector diagonal = e_is_definite ? diagonal_of(e_) : row_sizes(e_);
   const Vector inverse_root = diagonal.cwiseSqrt().cwiseInverse();
-  SparseMatrix rates = scaled(inverse_root, a_, inverse_root);
+  SparseMatrix rates = scaled_entries(inverse_root, a_, inverse_root);
   const Vector weights = is_stable ? Vector::Ones(a_.rows) : balancing_weights(rates);
-  rates = scaled(weights, rates, weights.cwiseInverse());
+  rates = scaled_entries(weights, rates, weights.cwiseInverse());
   fastest_rate_ = row_sums(rates).maxCoeff();
   if (!is_stable) {
     const double bound = disc_ends(add(rates, transpose(rates))).maxCoeff() / 2;

@@ -16,7 +16,7 @@ namespace {
 using detail::message;
 
 // That code names a function by its address, so these have a body of their own but are of no use.
-enum Marker { minus, plus, power, atan2, hypot, modulo, least, greatest };
+enum Marker { minus, plus, raised, atan2, hypot, modulo, least, greatest };
 
 template <Marker Which, class... Arguments>
 double marker(Arguments... /*unused*/) {
@@ -28,7 +28,7 @@ void define_language(mu::Parser& parser) {
   parser.EnableOptimizer(false);
   parser.DefineInfixOprt("-", marker<minus, double>);
   parser.DefineInfixOprt("+", marker<plus, double>);
-  parser.DefineOprt("**", marker<power, double, double>, mu::prPOW, mu::oaRIGHT);
+  parser.DefineOprt("**", marker<raised, double, double>, mu::prPOW, mu::oaRIGHT);
   parser.ClearConst();
   parser.DefineConst("pi", 3.14159265358979323846);
   parser.DefineConst("e", 2.71828182845904523536);
@@ -38,7 +38,7 @@ void define_language(mu::Parser& parser) {
   parser.DefineFun("atan2", marker<atan2, double, double>);
   parser.DefineFun("hypot", marker<hypot, double, double>);
   parser.DefineFun("mod", marker<modulo, double, double>);
-  parser.DefineFun("pow", marker<power, double, double>);
+  parser.DefineFun("pow", marker<raised, double, double>);
   parser.DefineFun("min", marker<least, const double*, int>);
   parser.DefineFun("max", marker<greatest, const double*, int>);
 }
@@ -175,7 +175,7 @@ class Translator {
     }
     if (count == 1) return is(&marker<minus, double>) ? graph_.make(Op::negate, b) : b;
     const Id a = pop();
-    if (is(&marker<power, double, double>)) return graph_.make(Op::power, a, b);
+    if (is(&marker<raised, double, double>)) return graph_.make(Op::power, a, b);
     if (is(&marker<atan2, double, double>)) return graph_.make(Op::atan2, a, b);
     if (is(&marker<hypot, double, double>)) return graph_.make(Op::hypot, a, b);
     const Id periods = graph_.call("floor", graph_.make(Op::divide, a, b));
