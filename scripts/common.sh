@@ -15,7 +15,7 @@ package_test_packages=(clang libomp-dev git dpkg-dev file)
 python_packages=(python3-dev python3-pip python3-venv python3-matplotlib)
 mpi_packages=(libpetsc-real-dev libhdf5-openmpi-dev openmpi-bin)
 bench_packages=(libslepc-real-dev time python3-numpy python3-scipy python3-h5py python3-matplotlib)
-lint_packages=(clang-format clang-tidy libomp-dev shellcheck flake8 mypy git)
+lint_packages=(clang-format libomp-dev shellcheck flake8 mypy git)
 
 # Names the packages that are missing and installs them, through sudo unless run as root.
 install_packages() {

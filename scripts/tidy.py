@@ -10,6 +10,7 @@ import json
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -21,6 +22,9 @@ ROOT = Path.cwd()
 PASSED = ROOT / "build/tidy-passed"  # for each source file, the digest with which it last passed
 BUILDS = ("release", "mpi")
 COMPONENTS = ("krylov", "integrators", "io", "problems", "simulation")
+TIDY = shutil.which("clang-tidy-22") or "clang-tidy"
+# Only one version of clang's omp.h can be installed, and any will do.
+OPENMP = [f"-idirafter{h.parent}" for h in Path("/usr/lib").glob("llvm-*/lib/clang/*/*/omp.h")]
 
 
 def output_of(*words: str) -> str:
@@ -75,7 +79,7 @@ def digest_of_inputs(file: str, flags: list[str]) -> str | None:
     except subprocess.CalledProcessError:
         return None
     included = shlex.split(rule.replace("\\\n", " "))[1:]
-    tool = [output_of("clang-tidy", "--version"), output_of("clang-tidy", "--dump-config", file)]
+    tool = [output_of(TIDY, "--version"), output_of(TIDY, "--dump-config", file)]
     inputs = [tool, flags, [(path, digest_of_file(path)) for path in included]]
     return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()
 
@@ -84,7 +88,7 @@ def passes(file: str, flags: list[str]) -> bool:
     digest, record = digest_of_inputs(file, flags), PASSED / file.replace("/", "%")
     if record.exists() and record.read_text() == digest:
         return True
-    command = ["clang-tidy", "--quiet", file, "--", *flags, "-w"]
+    command = [TIDY, "--quiet", file, "--", *flags, *OPENMP, "-w"]
     done = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     if done.returncode != 0:
         print(done.stdout, flush=True)

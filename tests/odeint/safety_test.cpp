@@ -172,9 +172,13 @@ TEST(OdeintChange, ResetAndLinearizeReachEveryCopy) {
   EXPECT_EQ(stepper.counters().probes, 2U);
 
   x = smooth_state(10, 0.1);
-  stepper.linearize(Chain{1e3}, x, 0);
+  Verlet other;
+  for (Verlet* each : {&stepper, &other}) each->linearize(Chain{}, x, 0);
   EXPECT_EQ(stepper.counters().probes, 3U);
-  expect_as_new(copy, Chain{1e3}, x);
+  Pair expected = x;
+  odeint::integrate_n_steps(copy, Chain{}, x, 0.0, 0.1, 3);
+  odeint::integrate_n_steps(other, Chain{}, expected, 0.0, 0.1, 3);
+  EXPECT_LT(distance(x, expected), 1e-8);
   EXPECT_EQ(stepper.counters().probes, 3U);
 }
 

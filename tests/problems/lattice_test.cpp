@@ -4,6 +4,7 @@
 #include <random>
 
 #include "medium.hpp"
+#include "sympex/krylov/detail/message.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -40,11 +41,11 @@ std::vector<Case> rough_grids() {
       boundary += std::string(boundaries[random() % (axis == 0 ? 4 + k / 120 : 5)]) + ',';
     }
     for (std::size_t i = 0; i < size; ++i) values += std::to_string((1 << random() % 9) - 1) + ',';
-    cases.push_back({"[problem]\npoints = [" + points + "]\nboundary = [" + boundary +
-                         "]\norder = " + std::to_string(2 + k % 4 * 2) +
-                         "\nspeed = " + (k % 5 < 2 ? "'exp(4*sin(91*x))'" : '[' + values + ']') +
-                         "\nside = 'x-'\n",
-                     size});
+    cases.push_back(
+        {detail::message("[problem]\npoints = [", points, "]\nboundary = [", boundary,
+                         "]\norder = ", 2 + k % 4 * 2, "\nspeed = ",
+                         k % 5 < 2 ? "'exp(4*sin(91*x))'" : '[' + values + ']', "\nside = 'x-'\n"),
+         size});
   }
   return cases;
 }

@@ -64,7 +64,7 @@ nb::dict describe(const ResultLayout& layout, RunStatus status) {
 
 // Tables and series are given by their shapes, for read() and series() to load.
 nb::dict describe_file(const ResultReader& reader) {
-  const nb::dict result = describe(reader.layout(), reader.status());
+  nb::dict result = describe(reader.layout(), reader.status());
   result["time"] = to_numpy(reader.times());
   for (const NamedTable& table : named_tables) {
     const std::size_t width = width_of(table.in_file, reader.layout());
@@ -102,7 +102,7 @@ nb::object series(const ResultReader& reader, const std::string& name, Range row
 }  // namespace
 
 nb::dict to_dict(MemoryResult memory) {
-  const nb::dict result = describe(memory.layout, memory.status);
+  nb::dict result = describe(memory.layout, memory.status);
   result["time"] = to_numpy(std::move(memory.time));
   for (const NamedTable& table : named_tables) {
     const std::size_t width = width_of(table.in_file, memory.layout);

@@ -64,7 +64,8 @@ def as_html(result: "Result") -> str:
 
 
 def to_xarray(result: "Result") -> Any:
-    space = dict(zip("xyz", result.axes)) or {"coordinate": np.arange(1, result.q.shape[1] + 1)}
+    space: dict[str, Any] = dict(zip("xyz", result.axes))
+    space = space or {"coordinate": np.arange(1, result.q.shape[1] + 1)}
     shape = [len(result.time), *map(len, space.values())]
     steps = np.asarray(result.monitor["time"])
     each_step = "time" if np.array_equal(steps, result.time) else "step_time"

@@ -36,10 +36,10 @@ class _Interpolant(DenseOutput):  # type: ignore[misc]
         self._size, self._stepper, self._step = size, stepper, step
 
     def _call_impl(self, t: Array) -> Array:
-        states = np.empty((t.size, self._size))
+        states: Array = np.empty((t.size, self._size))
         for time, state in zip(t.flat, states):
             self._stepper.state_at(self._step, float(time), state)
-        return states.T if t.ndim else states[0]
+        return states.T if t.ndim else states.ravel()
 
 
 class _Solver(OdeSolver):  # type: ignore[misc]
@@ -50,6 +50,9 @@ class _Solver(OdeSolver):  # type: ignore[misc]
     """
 
     scheme: str
+    t: float
+    y: Array
+    _step: _core.DenseStep
 
     def __init_subclass__(cls, scheme: str) -> None:
         cls.scheme = scheme
@@ -77,7 +80,7 @@ class _Solver(OdeSolver):  # type: ignore[misc]
     def _step_impl(self) -> tuple[bool, str | None]:
         y, step = np.array(self.y, order="C"), None
         while step is None:
-            rest = self.t_bound - self.t  # type: ignore[has-type]
+            rest = self.t_bound - self.t
             length = self.direction * min(self._length, abs(rest))
             try:
                 t, proposal, step = self._stepper.try_step(y, self.t, length)

@@ -41,8 +41,9 @@ class LazyArray(np.lib.mixins.NDArrayOperatorsMixin):
         self.nbytes = self.size * self.dtype.itemsize
 
     def _read(self, ranges: list[Range]) -> Array:
-        read = self._reader.series if self.ndim == 1 else self._reader.read
-        return read(self._name, *ranges).reshape([count for _, count, _ in ranges])
+        if self.ndim == 1:
+            return self._reader.series(self._name, *ranges)
+        return self._reader.read(self._name, *ranges).reshape([count for _, count, _ in ranges])
 
     def __getitem__(self, key: Any) -> Any:
         keys = list(key) if isinstance(key, tuple) else [key]

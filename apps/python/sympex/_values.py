@@ -30,7 +30,7 @@ def is_linear_operator(value: object) -> bool:
 
 def real_array(value: Any, name: str) -> Array:
     """The values as doubles in C order. An array that has that form is not copied."""
-    if np.ma.is_masked(value):
+    if isinstance(value, np.ma.MaskedArray) and np.any(value.mask):
         raise InputError(f"{name} has masked values; fill them first")
     try:
         array = np.asarray(value.toarray() if is_sparse(value) else value)
