@@ -104,7 +104,7 @@ double fewest_forces(const SweepProblem& problem, const Judge& judge, I integrat
 
 TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
   const char* wanted = std::getenv("SYMPEX_SWEEP_SEEDS");
-  const int count = wanted != nullptr ? std::atoi(wanted) : 18;
+  const int count = wanted != nullptr ? std::stoi(wanted) : 18;
   std::vector<double> costs;
   int reported = 0;
   for (int seed = 0; seed < count; ++seed) {
@@ -125,8 +125,8 @@ TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
     }
     std::printf("%3d %-12s accuracy %.0e error/accuracy %5.2f cost %5.2f %-11s %s\n", seed,
                 SweepProblem::names[static_cast<int>(problem.kind)], problem.accuracy,
-                outcome.error / problem.accuracy, cost, name_of(report.integrator).data(),
-                report.verdict.c_str());
+                outcome.error / problem.accuracy, cost,
+                std::string(name_of(report.integrator)).c_str(), report.verdict.c_str());
   }
   EXPECT_LE(reported, count / 6);
   if (costs.empty()) return;

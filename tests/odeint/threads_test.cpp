@@ -22,6 +22,7 @@ sympex::OdeintCounters expect_as_if_alone(Make make, Integrate integrate) {
   const Verlet shared = make();
   std::vector<Pair> results(threads, smooth_state(n));
   std::vector<std::thread> running;
+  running.reserve(threads);
   for (std::size_t i = 0; i < threads; ++i) {
     running.emplace_back([&, i] { integrate(shared, i, results[i]); });
   }

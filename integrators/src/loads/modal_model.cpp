@@ -179,6 +179,7 @@ std::optional<ModalModel> projected_model(Setting& setting, Excitation& excitati
                                           const DriveSurvey& survey, ConstView x,
                                           std::size_t most_columns, KrylovReport& report) {
   std::vector<Seed> seeds;
+  seeds.reserve(excitation.shapes.size() + 2);
   for (const ConstView shape : excitation.shapes) seeds.push_back({Seed::force, shape});
   if (setting.total(kernels::sum_of_magnitudes(x.q())) > 0) {
     seeds.push_back({Seed::displacement, x.q()});

@@ -53,7 +53,8 @@ bool GuardedStepper::attempt(StepDoubling& control, double& t, double& h, DenseS
     } catch (const NumericalError&) {
       guard_.forget();
       if (dense != nullptr) dense->pieces = 0;
-      if (!control.may_retry(t, h = length)) throw;
+      h = length;
+      if (!control.may_retry(t, h)) throw;
     }
     return false;
   };

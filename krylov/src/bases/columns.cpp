@@ -20,8 +20,9 @@ void Columns::add_slab() {
   if (!slab) throw NumericalError("the Krylov basis does not fit in memory; lower max_memory");
   // With small pages, first touching a column costs more than the arithmetic done on it.
   if (alignment == huge_page) prefer_huge_pages(slab.get(), bytes);
+  const std::size_t values_apart = stride / sizeof(double);
   for (std::size_t i = 0; i < count; ++i) {
-    columns_.push_back(static_cast<double*>(slab.get()) + i * stride / sizeof(double));
+    columns_.push_back(static_cast<double*>(slab.get()) + i * values_apart);
   }
   slabs_.push_back(std::move(slab));
 }

@@ -80,7 +80,8 @@ void FlowChoice::give(Request& request) {
   inherited_ = 0;
   like_requests_ = std::exchange(last_time_, request.t) == request.t ? like_requests_ + 1 : 1;
   Decision* known = request.is_step() ? decisions_.find(request.t) : nullptr;
-  if (known == nullptr || (known->work_since += known->cost) > tuning::work_between_choices) {
+  if (known != nullptr) known->work_since += known->cost;
+  if (known == nullptr || known->work_since > tuning::work_between_choices) {
     const Decision decision = decide(request);
     taker_ = decision.taker;
     request.rival = decision.rival;

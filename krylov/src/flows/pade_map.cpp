@@ -16,9 +16,9 @@ std::vector<Complex> poles_of(std::size_t pairs) {
   using Root = std::complex<long double>;
   const std::size_t degree = 2 * pairs;
   const auto m = static_cast<long double>(degree);
-  std::vector<Root> roots;
+  std::vector<Root> roots(pairs);
   for (std::size_t j = 0; j < pairs; ++j) {
-    roots.push_back(std::polar(1.6L * m, 2.6L * (static_cast<long double>(j) + 0.5L) / m));
+    roots[j] = std::polar(1.6L * m, 2.6L * (static_cast<long double>(j) + 0.5L) / m);
   }
   const auto denominator = [&](Root z) {
     Root value = 1;

@@ -15,7 +15,7 @@ struct PackOf {
 };
 
 template <class Pack>
-constexpr std::size_t width_of = sizeof(Pack) / sizeof(double);
+constexpr std::size_t width_of = sizeof(Pack) / sizeof(double);  // NOLINT(*-sizeof-expression)
 
 constexpr std::size_t widest = 8;
 
