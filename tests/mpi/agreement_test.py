@@ -48,7 +48,8 @@ def compare(mpi, sympex, ranks, options="", **sections):
     assert max(errors) < 10 * TOLERANCE
     assert np.array_equal(shared.time, serial.time)
     assert shared.monitor["energy"] == pytest.approx(serial.monitor["energy"], rel=10 * TOLERANCE)
-    assert shared.attributes == serial.attributes
+    # Solves and products have other costs on several ranks.
+    assert {**shared.attributes, "flow": None} == {**serial.attributes, "flow": None}
     return job, shared, serial
 
 
@@ -74,6 +75,32 @@ def test_solves_give_the_serial_result(mpi, sympex, kind, ranks, options, engine
 def test_other_terms_and_bases(mpi, sympex, problem, method, options):
     problem = {**SINE_GORDON["problem"], "points": [5, 5, 7], **problem}
     compare(mpi, sympex, 3, options, **{**SINE_GORDON, "problem": problem}, method=method)
+
+
+@pytest.mark.parametrize(
+    "keys, method",
+    [
+        ({"source": "exp(-(x - t)^2/0.1) * y", "order": 4}, {}),
+        ({"loads": [{"at": [0.3, 0.4, 0.5], "time": [[0, 0], [0.06, 90], [0.07, 0]]}]}, {}),
+        ({"loads": [{"side": "x+", "time": "sin(30*t)"}], "damping": {"mass": 2.0}}, {}),
+        ({"damping": {"stiffness": 0.01}, "source": "t < 0.08"}, {}),
+        ({"potential": "(1 - u^2)^2", "source": "sin(5*t)*x"}, {"accuracy": 1e-8}),
+    ],
+    ids=["moving source", "point source", "driven side", "damping", "accuracy"],
+)
+def test_loads_and_damping(mpi, sympex, keys, method):
+    problem = {"kind": "wave", "points": [7, 5, 6], **keys}
+    compare(mpi, sympex, 3, MUMPS, **{**SINE_GORDON, "problem": problem}, method=method)
+
+
+def test_a_damped_structure_under_a_ground_record(mpi, sympex):
+    sections = structure(mpi.folder)
+    sections["problem"] |= {
+        "fixed": [1, 200],
+        "damping": {"mass": 0.3, "stiffness": 1e-3},
+        "loads": [{"ground": 1, "time": {"values": [0, 9, -7, 4, 0], "step": 0.06}}],
+    }
+    compare(mpi, sympex, 2, MUMPS, **sections)
 
 
 def test_a_fine_string_chooses_solves_and_keeps_its_digits(mpi):

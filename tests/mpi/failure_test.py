@@ -134,7 +134,7 @@ def test_a_path_too_long_for_mpi_is_refused(mpi):
 
 def test_ranks_that_fail_while_others_wait_end_the_job(mpi):
     """Two ranks refuse to run, while the first goes on to its first product."""
-    write_run_file(mpi)
+    write_run_file(mpi, method={"krylov": "lanczos"})
     words = [mpi.command, "run", "run.toml"]
     job = mpi.program(1, *words, ":", "-n", 2, *words, "--set", "method.max_memory=1", status=2)
     assert "on rank 1: " in job.error() and "max_memory" in job.error()

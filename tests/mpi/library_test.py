@@ -41,6 +41,6 @@ def test_operators_are_right_or_refused(mpi, ranks, options):
     }
     for case, words in refusals.items():
         assert words in outcomes.pop(case), case
-    assert len(outcomes) == 15
+    assert len(outcomes) == 21
     assert all(float(error) < 1e-7 for error in outcomes.values()), outcomes
     assert job.log == ""

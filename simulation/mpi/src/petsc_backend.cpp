@@ -29,10 +29,20 @@ Handle<Mat> distribute(const SparseMatrix& part, MPI_Comm communicator) {
   return matrix;
 }
 
+/// The separated form of a system.
 class SystemFailingTogether : public System {
  public:
-  SystemFailingTogether(std::shared_ptr<const System> system, const Ranks& ranks)
-      : system_(std::move(system)), ranks_(ranks) {}
+  SystemFailingTogether(const std::shared_ptr<const System>& whole, const Ranks& ranks)
+      : system_(whole, &whole->separated()), ranks_(ranks), loads_(system_->loads()) {
+    for (Load& load : loads_) {
+      if (load.is_product()) continue;  // Its history is the same on all ranks.
+      const auto field = [load, &ranks](double t, View values) {
+        std::fill(values.begin(), values.end(), 0.0);
+        ranks.together([&] { load.add_to(values, t); });
+      };
+      load = Load::of_field(load.size(), field, load.guides());
+    }
+  }
 
   void force(ConstView x, double t, View g) const override {
     ranks_.together([&] { system_->force(x, t, g); });
@@ -47,6 +57,9 @@ class SystemFailingTogether : public System {
   OperatorPtr linear_part() const override { return system_->linear_part(); }
   Remainder remainder() const override { return system_->remainder(); }
   bool is_time_dependent() const override { return system_->is_time_dependent(); }
+  const std::vector<Load>& loads() const override { return loads_; }
+  Damping damping() const override { return system_->damping(); }
+  double energy_offset(double t) const override { return system_->energy_offset(t); }
   double energy_weight() const override { return system_->energy_weight(); }
   std::vector<std::string> invariant_names() const override { return system_->invariant_names(); }
   std::vector<double> invariants(ConstView x) const override { return system_->invariants(x); }
@@ -56,6 +69,7 @@ class SystemFailingTogether : public System {
  private:
   std::shared_ptr<const System> system_;
   const Ranks& ranks_;
+  std::vector<Load> loads_;
 };
 
 }  // namespace
@@ -100,9 +114,9 @@ std::shared_ptr<const SecondOrderOperator> PetscBackend::make_operator(
   return made;
 }
 
-std::shared_ptr<const System> failing_together(std::shared_ptr<const System> system,
+std::shared_ptr<const System> failing_together(const std::shared_ptr<const System>& system,
                                                const Ranks& ranks) {
-  return std::make_shared<SystemFailingTogether>(std::move(system), ranks);
+  return with_loads_in_remainder(std::make_shared<SystemFailingTogether>(system, ranks));
 }
 
 }  // namespace sympex::detail

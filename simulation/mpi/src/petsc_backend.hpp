@@ -33,7 +33,7 @@ class PetscBackend : public Backend {
 };
 
 /// The same system, but a force or potential that throws on one rank throws on all.
-std::shared_ptr<const System> failing_together(std::shared_ptr<const System> system,
+std::shared_ptr<const System> failing_together(const std::shared_ptr<const System>& system,
                                                const Ranks& ranks);
 
 }  // namespace sympex::detail
