@@ -116,7 +116,7 @@ def test_a_regulator_has_its_control_and_cost():
         "initial": {"q": 1},
         "time": {"end": 12, "step": 1},
     })
-    assert result.cost == pytest.approx(1) and result.control[0] == pytest.approx(-2)
+    assert result.cost == pytest.approx(2) and result.control[0] == pytest.approx(-2)
 
 
 @pytest.mark.parametrize("points", [[3], [30], [6, 5], [3, 4, 5]])

@@ -27,13 +27,17 @@ void Callback::evaluate(ConstView x, std::optional<double> t, View y) const {
   });
 }
 
+// A cast to nb::ndarray tries DLPack first, and drops a KeyboardInterrupt that arrives meanwhile.
 void copy_result(nb::handle result, View y) {
-  const auto values = nb::cast<InputArray>(result);
-  if (values.size() != y.size()) {
-    throw InputError(detail::message("a function returned ", values.size(), " values, but ",
-                                     y.size(), " are needed"));
+  Py_buffer values;
+  if (PyObject_GetBuffer(result.ptr(), &values, PyBUF_C_CONTIGUOUS) != 0) throw nb::python_error();
+  const auto count = static_cast<std::size_t>(values.len) / sizeof(double);
+  if (count == y.size()) std::copy_n(static_cast<const double*>(values.buf), count, y.begin());
+  PyBuffer_Release(&values);
+  if (count != y.size()) {
+    throw InputError(
+        detail::message("a function returned ", count, " values, but ", y.size(), " are needed"));
   }
-  std::copy_n(values.data(), y.size(), y.begin());
 }
 
 Log log_to(nb::handle function) {

@@ -45,7 +45,7 @@ class Callback {
   std::shared_ptr<nb::object> function_;
 };
 
-/// Copies an array that a function has returned. Throws InputError if its size is not that of y.
+/// Copies the doubles that a function has returned. Throws InputError if its size is not that of y.
 void copy_result(nb::handle result, View y);
 
 /// A log that calls function(is_warning, text).

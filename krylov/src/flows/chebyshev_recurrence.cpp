@@ -4,6 +4,7 @@
 
 #include "control/choice/tuning.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex::detail {
 
@@ -46,6 +47,7 @@ void ChebyshevRecurrence::add_series(ConstView x, const Sums& sums) {
   resize_large(polynomials_[1], x.size());
   resize_large(image_, x.size());
   for (std::size_t k = 1; k < count; ++k) {
+    if (hamiltonian_.get().rank_count() == 1) allow_interruption();
     const ConstView newer = polynomials_[1 - k % 2];
     raise(k == 1, newer, polynomials_[k % 2]);
     last_ = polynomials_[k % 2];

@@ -4,6 +4,7 @@
 
 #include "kernels/flush_to_zero.hpp"
 #include "sympex/krylov/detail/parallel.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex::kernels {
 namespace {
@@ -97,6 +98,7 @@ ConstView ChebyshevSweep::add_series(ConstView x, const std::array<SeriesSum, 2>
   const std::size_t most = degrees_at_once(border(1));
   const std::size_t rounds = (count + most - 1) / most;
   for (std::size_t round = 0; round < rounds; ++round) {
+    allow_interruption();
     const std::size_t first = count * round / rounds;
     const std::size_t degrees = count * (round + 1) / rounds - first;
     on_all_parts([&](std::size_t i) { sweep_stretch(first, degrees, border(i), border(i + 1)); });

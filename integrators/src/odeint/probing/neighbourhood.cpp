@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex::detail {
 
@@ -54,6 +55,8 @@ void Neighbourhood::lengthen_step(std::size_t half, Slope& slope, Slope& longer)
   const auto change_at = [&](double next) {
     try {
       measure(half, next, longer);
+    } catch (const Interrupted&) {
+      throw;
     } catch (const std::exception&) {
       join(parts_of(point_), moved_);
       return PerHalf{HUGE_VAL, HUGE_VAL};  // The step left the states that the system accepts.

@@ -1,5 +1,7 @@
 #include "odeint/probing/probing.hpp"
 
+#include "sympex/krylov/interruption.hpp"
+
 namespace sympex::detail {
 namespace {
 
@@ -11,6 +13,8 @@ Vector value_near_state(PairedSystem& system, ConstView x, double t) {
   Vector value(x.size());
   try {
     join(system.evaluate(x, t), value);
+  } catch (const Interrupted&) {
+    throw;
   } catch (const std::exception&) {
     value.clear();
   }

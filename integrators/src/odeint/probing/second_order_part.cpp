@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/interruption.hpp"
 
 namespace sympex::detail {
 namespace {
@@ -138,6 +139,8 @@ double level_on_site_term(const Stiffness& stiffness, const Vector& inverse_mass
       const double change = std::abs(sum - sums[i]) * inverse_masses[i];
       if (!std::isnan(excess[i]) && std::isfinite(change)) variation = std::max(variation, change);
     }
+  } catch (const Interrupted&) {
+    throw;
   } catch (const std::exception&) {
     return 0;
   }
