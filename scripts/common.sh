@@ -3,6 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 python=/usr/bin/python3 # the one that Debian's python3-* packages serve
+cores=$(env -u OMP_NUM_THREADS nproc) # nproc would obey that variable
 export CCACHE_BASEDIR=$root # so that the builds share what they compile alike
 
 build_packages=(g++ cmake ninja-build pkg-config libeigen3-dev libboost-dev libsuitesparse-dev
@@ -45,7 +46,7 @@ configure() {
 
 # build PRESET [TARGET]...
 build() {
-  ninja -C "$root/build/$1" -j "$(nproc)" "${@:2}" >&2
+  ninja -C "$root/build/$1" -j "$cores" "${@:2}" >&2
 }
 
 # Puts the tools that build the wheel, and scikit-fem for an example, into build/python-tools. They
@@ -77,7 +78,7 @@ install_python_package() {
     settings+=(--config-settings "cmake.define.$name=$value")
   done
   rm -rf "$root/build/dist" "$environment"
-  PYTHONPATH=$root/build/python-tools CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(nproc)} \
+  PYTHONPATH=$root/build/python-tools CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$cores} \
     "$python" -m pip wheel -q --no-build-isolation --no-deps --no-index -w "$root/build/dist" \
     "${settings[@]}" "$root" >&2
   "$python" -m venv --system-site-packages --without-pip "$environment"

@@ -110,12 +110,15 @@ def test_a_solve_that_fails_is_an_error(mpi):
     assert read_result(mpi.folder / "run.h5").attributes["status"] == "failed"
 
 
-def test_a_source_that_fails_on_one_rank_keeps_the_frames(mpi):
-    write_run_file(mpi, problem={**PROBLEM, "source": "sqrt(0.88 - x - t)"})
+# The default reads the source ahead of the steps, and so finds the fault before the first.
+@pytest.mark.parametrize("integrator, kept", [("rk4", [0, 0.03]), ("auto", [0])])
+def test_a_source_that_fails_on_one_rank_keeps_the_frames(mpi, integrator, kept):
+    problem = {**PROBLEM, "source": "sqrt(0.88 - x - t)"}
+    write_run_file(mpi, problem=problem, method={"integrator": integrator})
     assert "source" in mpi(3, "run", "run.toml", status=2).error()
     result = read_result(mpi.folder / "run.h5")
     assert result.attributes["status"] == "failed"
-    assert result.time[:2] == pytest.approx([0, 0.03])
+    assert result.time[:2] == pytest.approx(kept)
 
 
 def test_a_file_that_cannot_grow_keeps_its_frames(mpi, sympex):
