@@ -14,6 +14,10 @@ class Failure(Exception):
     """A run that gave no result, or a wrong one."""
 
 
+class BlowUp(Failure):
+    """A run of sympex that ended with a numerical error."""
+
+
 @dataclass(frozen=True)
 class Timing:
     setting: str
@@ -34,7 +38,8 @@ def execute(command: Sequence[object], folder: Path, limit: float = LONGEST_RUN)
     words = [str(word) for word in ("timeout", "--verbose", "--kill-after=1", limit, *command)]
     done = subprocess.run(words, cwd=folder, text=True, capture_output=True)
     if done.returncode != 0:
-        raise Failure(f"{' '.join(words)}: status {done.returncode}\n{done.stderr.strip()}")
+        kind = BlowUp if done.returncode == 3 else Failure
+        raise kind(f"{' '.join(words)}: status {done.returncode}\n{done.stderr.strip()}")
     return done.stdout
 
 

@@ -82,6 +82,13 @@ class Sympex:
         seconds = max(seconds, 1e-4)  # which a short run's noise could make negative
         return Timing(str(setting), setting.steps, seconds, error, self.case.accuracy, memory, ran)
 
+    def inner_steps(self) -> int:
+        """How many steps the scheme takes when given the accuracy alone; 0 for the exact flow."""
+        self.run(self.standard)
+        with h5py.File(self.task.folder / "run.h5") as result:
+            steps = result.get("monitor/inner_step")
+            return 0 if steps is None else round(self.case.end / steps[-1])
+
     def patience(self, seconds: float) -> float:
         """How long to wait by the clock for a run that should take so many seconds."""
         return (seconds + 0.5) * (5 if self.busy else 1)

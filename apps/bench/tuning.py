@@ -1,9 +1,10 @@
 """Looks for the quickest accurate setting of sympex, as a patient user would."""
 
+import math
 from contextlib import suppress
 from functools import partial
 
-from measuring import LONGEST_RUN, Failure, Timing, execute, fastest, fewest_steps
+from measuring import LONGEST_RUN, BlowUp, Failure, Timing, execute, fastest, fewest_steps
 from ours import Setting, Sympex
 
 ORDERS = {"symplectic4": 4, "explicit4": 4, "explicit6": 6, "explicit8": 8, "symplectic6": 6,
@@ -26,10 +27,11 @@ class Search:
         if self.sympex.task.model.linear:
             self._loosen(Setting(self.looks, {"tolerance": self.accuracy}), "tolerance")
         if not (self.sympex.task.model.linear and self.accurate):
+            guess = max(self.looks, self.sympex.inner_steps())
             for scheme in filter(offered.__contains__, ORDERS):
                 run = partial(self._step, scheme)
                 with suppress(Failure):
-                    fewest_steps(run, self.looks, ORDERS[scheme], self.looks)
+                    fewest_steps(run, guess, ORDERS[scheme], self.looks)
         if not self.accurate:
             raise Failure("no setting is accurate")
         leader = self._ranked()[0]
@@ -61,7 +63,10 @@ class Search:
                     break
 
     def _step(self, scheme: str, steps: int) -> Timing:
-        return self._try(Setting(steps, {"integrator": scheme, "tolerance": self.accuracy}))
+        try:
+            return self._try(Setting(steps, {"integrator": scheme, "tolerance": self.accuracy}))
+        except BlowUp:
+            return Timing(scheme, steps, 0, math.inf, self.accuracy)
 
 
 def best_found(sympex: Sympex, anew: bool) -> Timing:
