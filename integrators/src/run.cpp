@@ -4,6 +4,7 @@
 #include <array>
 
 #include "forced_energy.hpp"
+#include "schemes/tables.hpp"
 #include "state_checks.hpp"
 #include "step_control/course.hpp"
 #include "step_control/tuning.hpp"
@@ -97,6 +98,8 @@ class Run {
     }
     report_.integrator =
         record_.integrator == Integrator::automatic ? integrator_ : record_.integrator;
+    // Any flow that was used belongs to a trial.
+    if (detail::is_explicit(report_.integrator)) report_.krylov.method = KrylovMethod::automatic;
     report_.inner_step = record_.inner_step;
     report_.time_error = record_.time_error;
     report_.time = record_.time;

@@ -77,6 +77,7 @@ class Propagator::Engine {
     const double remaining = run_.remaining();
     const auto compute = [&](const Terms& from, const Budget& budget) {
       detail::Request request{t, from, budget, run_.duration(), remaining, is_held_};
+      request.earlier = run_.earlier();
       if (shares.size() == 1) {
         flows_.apply(request, y[0]);
         return flows_.errors();

@@ -18,6 +18,9 @@ struct Request {
   Readings::Timetable timetable{};
   double rival = infinity;  ///< The work of the cheapest other flow, with its share of set-up.
 
+  /// The time of earlier runs. Where each step is a run of its own, as much again may be expected.
+  double earlier = 0;
+
   bool is_step() const { return duration > 0; }
 
   /// The time that shares one tolerance, and the part of that tolerance for errors that add up.

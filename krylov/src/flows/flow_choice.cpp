@@ -49,7 +49,8 @@ FlowChoice::FlowChoice(const FlowContext& context)
 }
 
 FlowChoice::Decision FlowChoice::decide(Request& request, bool has_basis_yielded) {
-  const double repeats = std::max(like_requests_, request.remaining / std::abs(request.t));
+  const double expected = std::max(request.remaining, request.earlier);
+  const double repeats = std::max(like_requests_, expected / std::abs(request.t));
   Decision best;
   const auto offer = [&](Flow& flow, Candidate* candidate) {
     request.rival = best.cost;

@@ -28,7 +28,9 @@ class PadeFlow : public Flow {
     // The error test is made for oscillations, and holds only for slow growth.
     if (may_grow(hamiltonian_, 2 * request.t)) return {};
     const double interval = std::abs(request.t) / request.readings;
-    if (!is_named_ && request.whole_time() < tuning::steps_in_search * interval) return {};
+    const bool is_brief =
+        request.earlier == 0 && request.whole_time() < tuning::steps_in_search * interval;
+    if (!is_named_ && is_brief) return {};
     const bool is_known =
         request.is_step() && fit_ && (covers(interval) || request.terms[0].empty());
     if (!is_known && (request.terms[0].empty() || !search(request, interval))) return {};

@@ -12,6 +12,7 @@ void RunBudget::plan(double duration) {
   if (!(duration >= 0 && std::isfinite(duration))) {
     throw InputError(message("the duration must be finite and not negative, but is ", duration));
   }
+  earlier_ += progress_ * duration_;
   duration_ = duration;
   if (duration > 0) ++runs_;
   progress_ = standing_ = rounding_ = 0;

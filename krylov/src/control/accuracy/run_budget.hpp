@@ -31,6 +31,9 @@ class RunBudget {
   double duration() const { return duration_; }
   double remaining() const { return duration_ * std::max(0.0, 1 - progress_); }
 
+  /// The time that earlier runs have covered.
+  double earlier() const { return earlier_; }
+
   /// The part of the whole run's budget for its next action, which covers this time.
   Budget take_share(Budget whole, double time);
 
@@ -38,7 +41,7 @@ class RunBudget {
   double added_error(const Errors& action);
 
  private:
-  double duration_ = 0, progress_ = 0;
+  double duration_ = 0, progress_ = 0, earlier_ = 0;
   double runs_ = 0, actions_ = 0;
   double standing_ = 0, rounding_ = 0;
 };
