@@ -22,6 +22,7 @@ from tuning import best_found
 
 THREADED = ("inclusion", "shot", "string", "long_string", "plate", "membrane", "breather", "cube")
 SWAPPED_ORDERS = {"exponential_symplectic4": 4, "exponential_symplectic6": 6}
+CLOSE_STEPS = 5  # times ours, up to which the peer's number of steps is worth a try
 FEW_AND_MANY_STEPS = {"pulse": (100, 10**4), "cubic": (100, 10**4), "short_chain": (10**5, 10**6)}
 
 
@@ -131,7 +132,12 @@ class Benchmark:
                 peer = best_of(measure_odeint(task, not self.options.reuse))
                 for name, order in SWAPPED_ORDERS.items():
                     run = partial(task.time_peer, "odeint", name, math.inf)
-                    ours = checked(fastest(partial(run, fewest_steps(run, 50, order).steps))[0])
+                    # Steps as short as the peer's need no exponential, which may be quicker.
+                    counts = {fewest_steps(run, 50, order).steps}
+                    if peer.steps < CLOSE_STEPS * min(counts):
+                        counts.add(round(1.4 * peer.steps))
+                    timings = fastest(*(partial(run, steps) for steps in counts))
+                    ours = checked(min(timings, key=lambda timing: timing.seconds))
                     row(task.case.title, *(f"{seconds(t)}: {setting(t)}" for t in (peer, ours)),
                         f"**{figure(ours.seconds / peer.seconds)}**")
 

@@ -76,6 +76,26 @@ TEST(OdeintLayout, InterleavedStatesGiveWhatHalvesGive) {
   }
 }
 
+TEST(OdeintCost, StableDriftsServeASmoothStateButNotARoughOne) {
+  const Chain chain{400};
+  for (const bool is_rough : {false, true}) {
+    Pair x = smooth_state(200);
+    if (is_rough) x.second[70] += 1;
+    const Vector expected = reference(plain(chain), joined(x), 1);
+    Symplectic4 stepper;
+    odeint::integrate_n_steps(stepper, chain, x, 0.0, 0.05, 20);
+    EXPECT_EQ(stepper.counters().krylov.bases > 0, is_rough);
+    EXPECT_LT(distance(joined(x), expected), 1e-6);
+  }
+}
+
+TEST(OdeintCost, SingleStepsOfAStiffSmoothStringComeToShareSolves) {
+  Symplectic4 stepper;
+  Pair x = smooth_state(5000);
+  odeint::integrate_n_steps(stepper, string_of(5000), x, 0.0, 0.05, 5);
+  EXPECT_EQ(stepper.counters().krylov.method, sympex::KrylovMethod::pade);
+}
+
 TEST(OdeintLayout, AStateMayGrowBetweenSteps) {
   Symplectic4 stepper;
   Pair x = smooth_state(5);

@@ -69,15 +69,38 @@ void Gauge::measure_slopes(std::size_t half, double step) {
   }
 }
 
+// From the change of the force along the displacement within one step.
+double Gauge::frequency_of_motion(double h, double step) {
+  const ConstView start = system_.start();
+  const ConstView force = system_.start_remainder().p();
+  const std::size_t n = force.size();
+  resize_large(direction_, n);
+  for (std::size_t i = 0; i < n; ++i) {
+    direction_[i] = inverse_mass(i) * (start[n + i] + h * force[i]);
+  }
+  const double size = largest_of(direction_);
+  if (!std::isnormal(size)) return 0;
+  kernels::copy(start, moved_);
+  kernels::update(View(moved_).q(), 1, {{step / size, direction_}});
+  system_.evaluate(moved_, system_.start_time(), value_);
+  double change = 0;
+  for (std::size_t i = 0; i < n; ++i) {
+    change = std::max(change, inverse_mass(i) * std::abs(value_[n + i] - force[i]));
+  }
+  return std::sqrt(change / step);
+}
+
 RemainderEffect Gauge::effect(double h, bool filtered, double reach) {
   const LinearPart& linear = system_.linear();
   const std::size_t n = system_.start().size() / 2;
   const PerHalf sizes = sizes_within_step(h);
   const bool has_momenta = system_.coupling != Coupling::position;
+  const auto step_in = [&](std::size_t half) {
+    return std::max(share_of_probe * linear.steps[half], share_of_state * sizes[half]);
+  };
   for (const std::size_t half : both_halves) {
     if (half == p_half && !has_momenta) break;
-    measure_slopes(
-        half, reach * std::max(share_of_probe * linear.steps[half], share_of_state * sizes[half]));
+    measure_slopes(half, reach * step_in(half));
   }
   const Vector& by_q = slopes_[q_half];
   const Vector& by_p = slopes_[p_half];
@@ -105,6 +128,9 @@ RemainderEffect Gauge::effect(double h, bool filtered, double reach) {
     strongest_coupling = std::max(strongest_coupling, coupling);
   }
   result.phase = std::max(result.phase, h * std::sqrt(strongest_coupling));
+  if (linear.plain && !has_momenta) {
+    result.phase_of_motion = h * frequency_of_motion(h, step_in(q_half));
+  }
   return result;
 }
 

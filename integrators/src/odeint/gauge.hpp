@@ -24,6 +24,7 @@ class Gauge {
  private:
   PerHalf sizes_within_step(double h) const;
   double inverse_mass(std::size_t i) const;
+  double frequency_of_motion(double h, double step);
   void measure_slopes(std::size_t half, double step);
 
   const SplitSystem& system_;

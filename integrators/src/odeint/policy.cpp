@@ -15,6 +15,8 @@ constexpr double comparable_rate = 0.7;  // The remainder then has half the stif
 constexpr double safe_share = 0.8;       // Of the stability limit, so as not to turn back at once.
 constexpr double gentle_phase = 0.5;     // Any scheme follows this, and any iteration converges.
 constexpr double phase_of_order_6 = 1;   // At which plain drifts of that order keep eight digits.
+// Of the accurate phase. Drifts of order 4 then keep seven digits of the motion in each radian.
+constexpr double smooth_share = 0.5;
 constexpr double most_pieces = 1e5;
 
 /// The rows of one step's matrix for q'' = -q.
@@ -72,12 +74,21 @@ PlainLimits::PlainLimits(Integrator integrator, double tolerance) {
   with_drifts_ = limits_for([&](double h) { return oscillator_error(table, h); }, stable);
 }
 
+double PlainLimits::accurate_if_smooth(bool is_linear, Coupling coupling) const {
+  const double limit = accurate(is_linear, coupling);
+  if (is_linear || coupling != Coupling::position) return limit;
+  return std::max(limit, safe_share * stable(coupling));
+}
+
 Advice Situation::advice(const RemainderEffect& effect) const {
   const double stable = limits.stable(coupling);
   if (const std::optional<PlainPart>& plain = linear.plain) {
     double limit = std::max(stable, 2 * plain->phase);  // Each new attempt needs a new reason.
     if (plain->reason == PlainPart::Reason::not_stiff) {
       limit = limits.accurate(plain->is_linear, coupling);
+      if (effect.phase_of_motion <= smooth_share * limit && !is_varied) {
+        limit = limits.accurate_if_smooth(plain->is_linear, coupling);
+      }
     } else if (!is_varied &&
                (plain->reason == PlainPart::Reason::no_gain || plain->phase <= stable)) {
       limit = stable;

@@ -20,6 +20,7 @@ struct RemainderEffect {
   double growth = 0;       ///< Above 2, a step with a linear part is unstable.
   double fast_growth = 0;  ///< The same over the components that the step does not resolve.
   double phase = 0;
+  double phase_of_motion = HUGE_VAL;  ///< Of the modes that move. Known for plain drifts only.
 };
 
 /// The phases up to which a scheme can do without a linear part.
@@ -32,6 +33,9 @@ class PlainLimits {
   double accurate(bool is_linear, Coupling coupling) const {
     return is_linear ? of(coupling).exact : of(coupling).resolved;
   }
+
+  /// The same where the fast modes of a nonlinear system hold next to nothing.
+  double accurate_if_smooth(bool is_linear, Coupling coupling) const;
 
   double stable(Coupling coupling) const { return of(coupling).stable; }
 
