@@ -24,7 +24,9 @@ std::pair<double, double> ChebyshevRecurrence::costs(CountedOperator& hamiltonia
   if (stored != nullptr && kernels::LinkStencil::is_likely(stored->stiffness().matrix())) {
     const SparseMatrix& k = stored->stiffness().matrix();
     const auto entries = static_cast<double>(k.values.size() + k.rows);
-    return {tuning::link_sweep_call + tuning::link_sweep * entries, tuning::link_setup * entries};
+    const bool is_unrolled = k.values.size() <= tuning::widest_unrolled_row * k.rows;
+    const double sweep = is_unrolled ? tuning::link_sweep * entries : hamiltonian.product_cost();
+    return {tuning::link_sweep_call + sweep, tuning::link_setup * entries};
   }
   const std::size_t parts = hamiltonian.second_order() != nullptr ? 2 : 1;
   const auto length = static_cast<double>(hamiltonian.global_size()) /

@@ -70,8 +70,9 @@ constexpr double usual_steps = 1000;  // that share a set-up, if no run is plann
 
 // Chebyshev series, in nanoseconds as above. A stencil's work is for each entry of K and each row.
 constexpr double link_sweep_call = 15, link_sweep = 0.1, link_setup = 8;
-constexpr double chebyshev_sweeps = 0.9;                  // beside each product, without a stencil
-constexpr double series_call = 15000, series_term = 100;  // coefficients, in extended precision
+constexpr std::size_t widest_unrolled_row = 7;  // A wider stencil is no faster than a product.
+constexpr double chebyshev_sweeps = 0.9;        // beside each product, without a stencil
+constexpr double series_call = 15000, series_term = 100;     // coefficients, in extended precision
 constexpr double least_radians = 1e-13, most_radians = 1e9;  // in a reading; more take hours
 // Radians in a piece. A shorter one is mostly extra terms, and a longer one's rounding grows.
 constexpr double shortest_piece = 100, longest_piece = 2000;
