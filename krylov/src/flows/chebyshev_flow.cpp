@@ -28,9 +28,9 @@ class ChebyshevFlow : public Flow {
     const double products = chebyshev_products(task);
     if (!is_named_ && !gauge_.permits(products, request)) return {};
     const bool is_known = map_ && map_->knows(request.t);
-    // Growing modes take a second computation.
+    // Where modes may grow, the first computation is followed by a tighter one and by its twin.
     const bool is_repeated = !request.is_step() && may_grow(hamiltonian_, request.t);
-    return {(is_repeated ? 2 : 1) * products * costs_->first,
+    return {(is_repeated ? 3 : 1) * products * costs_->first,
             (map_ ? 0 : costs_->second) + (is_known ? 0 : chebyshev_setup(task))};
   }
 
