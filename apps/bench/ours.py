@@ -87,7 +87,7 @@ class Sympex:
         self.run(self.standard)
         with h5py.File(self.task.folder / "run.h5") as result:
             steps = result.get("monitor/inner_step")
-            return 0 if steps is None else round(self.case.end / steps[-1])
+            return 0 if steps is None else round(self.case.end / float(steps[-1]))
 
     def patience(self, seconds: float) -> float:
         """How long to wait by the clock for a run that should take so many seconds."""
