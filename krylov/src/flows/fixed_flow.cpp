@@ -10,9 +10,8 @@
 
 namespace sympex::detail {
 
-std::optional<std::array<double, 2 * term_count>> sizes_of(CountedOperator& hamiltonian,
-                                                           const Terms& terms) {
-  std::array<double, 2 * term_count> sizes{};
+std::optional<TermSizes> sizes_of(CountedOperator& hamiltonian, const Terms& terms) {
+  TermSizes sizes{};
   for (std::size_t k = 0; k < term_count; ++k) {
     if (terms[k].empty()) continue;
     sizes[2 * k] = kernels::sum_of_magnitudes(terms[k].q());

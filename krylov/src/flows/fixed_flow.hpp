@@ -7,10 +7,11 @@
 // What the flows share that are set up once for a length of time and then only applied.
 namespace sympex::detail {
 
-/// The sums of the magnitudes in each half of each term, on all ranks. Nothing if the terms are
-/// too near the ends of the range of numbers, or are not finite.
-std::optional<std::array<double, 2 * term_count>> sizes_of(CountedOperator& hamiltonian,
-                                                           const Terms& terms);
+/// The sums of the magnitudes in each half of each term, on all ranks.
+using TermSizes = std::array<double, 2 * term_count>;
+
+/// Nothing if the terms are too near the ends of the range of numbers, or are not finite.
+std::optional<TermSizes> sizes_of(CountedOperator& hamiltonian, const Terms& terms);
 
 /// Whether modes may grow enough over this time to matter.
 bool may_grow(CountedOperator& hamiltonian, double time);

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "control/choice/storage.hpp"
+#include "flows/fixed_flow.hpp"
 #include "operators/checks.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
@@ -28,6 +29,13 @@ FlowCost KrylovFlow::cost(const Request& request) {
   task.outputs = request.readings;
   task.rival = request.rival;
   task.frequencies = [&] { return frequency_content(hamiltonian, request.terms[0]); };
+  // From rest, one basis that serves one reading has half the columns.
+  if (!request.is_step() && request.readings == 1 && !request.terms[0].empty()) {
+    const auto sizes = sizes_of(hamiltonian, request.terms).value_or(TermSizes{});
+    if (std::count_if(sizes.begin(), sizes.end(), [](double size) { return size > 0; }) == 1) {
+      task.halves = 1;
+    }
+  }
   return {strategy.predicted_cost(task)};
 }
 
@@ -89,7 +97,7 @@ void KrylovFlow::require_an_end() {
 
 // Drops the terms that are zero, and brings the others near 1 if they are far from it.
 Task KrylovFlow::prepare_terms() {
-  std::array<double, 2 * term_count> sizes{};
+  TermSizes sizes{};
   for (std::size_t k = 0; k < term_count; ++k) {
     if (terms_[k].empty()) continue;
     sizes[2 * k] = kernels::sum_of_magnitudes(terms_[k].q());
