@@ -140,4 +140,4 @@ def test_ranks_that_fail_while_others_wait_end_the_job(mpi):
     write_run_file(mpi, method={"krylov": "lanczos"})
     words = [mpi.command, "run", "run.toml"]
     job = mpi.program(1, *words, ":", "-n", 2, *words, "--set", "method.max_memory=1", status=2)
-    assert "on rank 1: " in job.error() and "max_memory" in job.error()
+    assert re.search("on rank [12]: max_memory", job.error())  # Whichever gives up first speaks.
