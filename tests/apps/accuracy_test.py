@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import time
 from pathlib import Path
 
 import numpy as np
@@ -149,9 +150,14 @@ def test_damping_drops_the_symplectic_claim(sympex, tmp_path):
 )
 def test_a_killed_run_resumes_to_the_uninterrupted_result(command, sympex, tmp_path, change):
     write_run_file(tmp_path)
-    arguments = settings(time__end=150, time__step=0.02, output__probes="[7]", **change)
-    with Background(command, tmp_path, *arguments) as run:
-        run.wait_for_frames(2)
+    # The step for an accuracy depends on the end, so the run cannot be endless and cut later.
+    for end in (150, 600, 2400, 9600):
+        arguments = settings(time__end=end, time__step=0.02, output__probes="[7]", **change)
+        with Background(command, tmp_path, *arguments, "--force") as run:
+            while run.frames() < 2 and run.process.poll() is None:
+                time.sleep(0.01)
+        if info_of(sympex)["status"] != "complete":
+            break
     assert info_of(sympex)["status"] == "running"
     sympex("run", "run.toml", *arguments, "--resume")
     sympex("run", "run.toml", *arguments, "-o", "whole.h5")
