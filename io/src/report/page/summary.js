@@ -130,7 +130,12 @@ function factsOf(run) {
   facts.push(...timeErrorFacts(run));
   for (const [name, value] of Object.entries(run.numbers)) {
     const isPending = value === null && run.status !== 'complete';
-    facts.push({name, value: isPending ? 'not known' : formatNumber(value, 9), detail: ''});
+    const fact = {name, value: isPending ? 'not known' : formatNumber(value, 9), detail: ''};
+    if (name === 'accurate_until') {
+      fact.name = 'Accurate until';
+      fact.detail = `to ${formatNumber(run.settings['method.accuracy'])}`;
+    }
+    facts.push(fact);
   }
   return facts;
 }
