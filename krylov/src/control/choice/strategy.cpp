@@ -225,9 +225,8 @@ std::size_t Strategy::limit_for(const Plan& plan, const Task& task) {
     return std::min(hard, space + 4 * term_count);
   }
   if (is_automatic() && space > small_space) {
-    while (model.steps_of(limit) > shortest_trial &&
-           cost(limit) > std::min(lanczos, task.rival) / dearest_trial)
-      limit = limit * 7 / 8;
+    const double dearest = std::min(lanczos / dearest_trial, task.rival / dearest_beside_rival);
+    while (model.steps_of(limit) > shortest_trial && cost(limit) > dearest) limit = limit * 7 / 8;
   }
   return std::min(hard, limit);
 }

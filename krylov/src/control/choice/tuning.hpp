@@ -27,6 +27,7 @@ constexpr double shared_part_of_solve = 0.6;  // reading the factor, once for a 
 constexpr double shortest_trial = 30;         // steps; enough for a state of a few modes
 constexpr double cheap_trial = 5;             // one this many times cheaper is always made
 constexpr double dearest_trial = 3;           // any must be this many times cheaper
+constexpr double dearest_beside_rival = 2;    // than a fixed flow; cut shorter, it restarts
 constexpr double work_between_trials = 30;    // a state can become smoother
 constexpr double least_share_of_trial = 0.6;  // a shorter step saves few solves
 constexpr double factorization_margin = 2;    // savings are only predicted
