@@ -223,6 +223,16 @@ def test_a_running_file_admits_readers_but_no_second_writer(command, sympex, tmp
             assert np.abs(q[len(times) - 1]).max() > 0
 
 
+@pytest.mark.usefixtures("traced")
+def test_a_file_that_grows_while_it_is_opened_is_not_called_damaged(command, tmp_path):
+    slow_reads = ["-P", "out.h5", "-e", "inject=pread64:delay_enter=200ms:when=1..6"]
+    words = ["strace", "-o", "trace", *slow_reads, command, "info", "out.h5"]
+    with Background(command, tmp_path, *ENDLESS) as run:
+        run.wait_for_frames(2)
+        done = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
 def lock_as_a_reader_on_nfs(file):
     """There flock(LOCK_SH), which HDF5 calls, is a shared lock on all bytes of the file."""
     fcntl.fcntl(file, fcntl.F_OFD_SETLK, struct.pack("hhqqi4x", fcntl.F_RDLCK, 0, 0, 0, 0))

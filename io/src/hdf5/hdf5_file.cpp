@@ -73,6 +73,16 @@ void set_group_properties(hid_t properties) {
   check(H5Pset_obj_track_times(properties, false));
 }
 
+Handle open_as_it_is(const std::filesystem::path& path, bool may_have_writer) {
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+  use_fail_stop_driver(access, path);
+  // A wrong checksum may be a write in progress, so HDF5 tries again after pauses that double from
+  // a nanosecond. Its default of 100 tries would hang on a damaged file.
+  check(H5Pset_metadata_read_attempts(access, 29));
+  const unsigned flags = H5F_ACC_RDONLY | (may_have_writer ? H5F_ACC_SWMR_READ : 0U);
+  return Handle(H5Fopen(path.c_str(), flags, access));
+}
+
 }  // namespace
 
 Handle open_for_reading(const std::filesystem::path& path) {
@@ -90,16 +100,18 @@ Handle open_for_reading(const std::filesystem::path& path) {
                              " bytes. If it is a copy, copy it again"));
   }
   if (H5Fis_hdf5(path.c_str()) <= 0) throw InputError(name + " is not an HDF5 file");
-  try {
-    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
-    use_fail_stop_driver(access, path);
-    // A wrong checksum may be a write in progress, so HDF5 tries again after pauses that double
-    // from a nanosecond. Its default of 100 tries would hang on a damaged file.
-    check(H5Pset_metadata_read_attempts(access, 29));
-    return Handle(
-        H5Fopen(path.c_str(), H5F_ACC_RDONLY | (declared ? H5F_ACC_SWMR_READ : 0U), access));
-  } catch (const Failure& failure) {
-    throw InputError(name + " is damaged, or in use by another program: " + failure.what());
+  // HDF5 takes the file's length before it reads the header. If a writer gets in between, the file
+  // looks cut off.
+  constexpr int most_tries = 100;
+  for (int tries = 1;; ++tries) {
+    const auto length = status.st_size;
+    try {
+      return open_as_it_is(path, declared.has_value());
+    } catch (const Failure& failure) {
+      const bool has_changed = fstat(file.number(), &status) == 0 && status.st_size != length;
+      if (has_changed && tries < most_tries) continue;
+      throw InputError(name + " is damaged, or in use by another program: " + failure.what());
+    }
   }
 }
 
