@@ -15,6 +15,7 @@ namespace {
 // cache.
 constexpr std::size_t group = 4;
 constexpr std::size_t block = 4096;
+constexpr std::size_t block_for_many = 512;  // keeps a group in the first level for many vectors
 
 /// sums[k + j·stride] += columns[k]ᵀvectors[j] over the rows, at most `group` by 2 of them.
 template <class Pack, std::size_t Columns, std::size_t Vectors>
@@ -62,8 +63,9 @@ void add_all_products(Arrays columns, Arrays vectors, std::size_t begin, std::si
                       double* sums) {
   with_packs([&](auto packs) {
     using Pack = PackIn<decltype(packs)>;
-    for (std::size_t from = begin; from < end; from += block) {
-      const std::size_t to = std::min(end, from + block);
+    const std::size_t rows = vectors.size() > 2 ? block_for_many : block;
+    for (std::size_t from = begin; from < end; from += rows) {
+      const std::size_t to = std::min(end, from + rows);
       for (std::size_t i = 0; i < columns.size(); i += group) {
         for (std::size_t j = 0; j < vectors.size(); j += 2) {
           double* out = sums + j * columns.size();
@@ -233,6 +235,13 @@ void copy(ConstView x, View y) {
   for_each_part(x.size(), parts_for(x.size()),
                 [&](std::size_t, std::size_t begin, std::size_t end) {
                   std::copy(x.data() + begin, x.data() + end, y.data() + begin);
+                });
+}
+
+void swap(View x, View y) {
+  for_each_part(x.size(), parts_for(x.size()),
+                [&](std::size_t, std::size_t begin, std::size_t end) {
+                  std::swap_ranges(x.data() + begin, x.data() + end, y.data() + begin);
                 });
 }
 

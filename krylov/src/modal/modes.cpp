@@ -54,7 +54,9 @@ void ModeSet::add_state(const SecondOrderOperator& hamiltonian, ConstView y, Con
   const bool has_mass = !hamiltonian.has_unit_mass();
   if (has_mass) scratch.assign(x.size(), 0.0);
   const View velocity = has_mass ? View(scratch).q() : x.p();
-  if (length > 0) {
+  if (2 * length == x.size() && !has_mass) {
+    kernels::combine_states(columns, weights, true, std::array{x});
+  } else if (length > 0) {
     kernels::combine(columns, weights, 1, std::array{x.data() + first, velocity.data() + first},
                      length);
   }

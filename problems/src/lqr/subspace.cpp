@@ -51,7 +51,7 @@ Matrix Subspace::orthonormalize(Matrix& block, double dependent) const {
   Matrix coordinates = Matrix::Zero(old + block.cols(), block.cols());
   coordinates.topRows(old) =
       is_euclidean_ ? inner_products(block) : inner_products(times(metric_, block));
-  combine(-coordinates.topRows(old), 1, block);
+  combine(-coordinates.topRows(old), true, block);
 
   Vector product(is_euclidean_ ? 0 : block.rows());
   const auto weighted = [&](View x) -> ConstView {
@@ -89,14 +89,24 @@ Matrix Subspace::inner_products(const Matrix& x) const {
 
 Matrix Subspace::lift(const Matrix& coordinates) const {
   Matrix result(metric_.rows, coordinates.cols());
-  combine(coordinates, 0, result);
+  combine(coordinates, false, result);
   return result;
 }
 
-void Subspace::combine(const Matrix& coordinates, double keep, Matrix& result) const {
+void Subspace::combine(const Matrix& coordinates, bool keeps, Matrix& result) const {
   if (result.size() == 0) return;
-  kernels::combine({columns_.data(), static_cast<std::size_t>(coordinates.rows())}, coordinates,
-                   keep, addresses<double*>(result, result.cols()), result.rows());
+  const kernels::Arrays columns(columns_.data(), static_cast<std::size_t>(coordinates.rows()));
+  // Two results side by side pass for a state, whose kernel reads a column once for both.
+  std::vector<View> pairs;
+  Index done = 0;
+  for (; done + 1 < result.cols() && !columns.empty(); done += 2) {
+    pairs.emplace_back(result.col(done).data(), 2 * result.rows());
+  }
+  if (!pairs.empty()) kernels::combine_states(columns, coordinates, keeps, pairs);
+  for (; done < result.cols(); ++done) {
+    kernels::combine(columns, coordinates.col(done), keeps ? 1 : 0,
+                     std::array{result.col(done).data()}, result.rows());
+  }
 }
 
 Matrix Subspace::columns(Index first, Index count) const {

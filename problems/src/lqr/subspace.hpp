@@ -27,7 +27,7 @@ class Subspace {
 
  private:
   Matrix orthonormalize(Matrix& block, double dependent) const;
-  void combine(const Matrix& coordinates, double keep, Matrix& result) const;
+  void combine(const Matrix& coordinates, bool keeps, Matrix& result) const;
 
   const SparseMatrix& metric_;
   bool is_euclidean_;

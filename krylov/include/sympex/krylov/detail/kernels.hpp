@@ -34,6 +34,8 @@ void update(View y, double keep, std::initializer_list<Term> terms);
 /// y = x. They may be the same array.
 void copy(ConstView x, View y);
 
+void swap(View x, View y);
+
 double dot(ConstView x, ConstView y);
 
 /// Σ|xᵢ|: it neither overflows nor underflows where x does not, and shows any NaN.
