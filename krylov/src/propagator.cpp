@@ -186,6 +186,7 @@ class Propagator::Engine {
     reading_->has_twin = true;
     const double tolerance = options_.tolerance * margins::tightening;
     detail::Request request = reading_->request;
+    request.is_paired = true;
     request.budget = budget_of(tolerance * margins::tightening);
     flows_.start(request);
     request.terms[0] = shaken_ = detail::jittered(initial_, 1);

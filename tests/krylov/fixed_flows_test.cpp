@@ -1,5 +1,7 @@
 // The flows that are set up once for a length of time and then only applied.
 
+#include <complex>
+
 #include "lattices.hpp"
 #include "sympex/krylov/propagator.hpp"
 
@@ -54,6 +56,44 @@ TEST_P(FixedFlow, StepsOfASchemeAreRightAndWithinTheirEstimate) {
       EXPECT_LT(report.error_estimate, 1e-8);
     }
   }
+}
+
+// Gershgorin's discs of a beam reach far below 0, whether or not it buckles.
+TEST(ChebyshevFlow, NeedsNoTwinWhereAFactorisationRulesOutGrowth) {
+  constexpr int count = 60, looks = 50;
+  constexpr double end = 4000;
+  std::vector<Triplet> entries;
+  for (int i = 0; i < count; ++i) {
+    entries.push_back({i, i, i == 0 || i == count - 1 ? 5.0 : 6.0});
+    if (i > 0) entries.insert(entries.end(), {{i, i - 1, -4}, {i - 1, i, -4}});
+    if (i > 1) entries.insert(entries.end(), {{i, i - 2, 1}, {i - 2, i, 1}});
+  }
+  const SparseMatrix beam = SparseMatrix::from_triplets(count, count, entries);
+  const double angle = M_PI / (count + 1);
+  const auto square_of = [&](int mode) { return std::pow(2 * std::sin(mode * angle / 2), 4); };
+  const auto shape_at = [&](double t, double softening) {
+    Vector q(count);
+    for (const int mode : {1, 7, count}) {
+      const double swing =
+          std::cos(t * std::sqrt(std::complex(square_of(mode) - softening))).real();
+      for (int i = 0; i < count; ++i) q[i] += swing * std::sin(mode * angle * (i + 1));
+    }
+    return q;
+  };
+  const auto products_with = [&](double softening) {
+    const SparseMatrix k = add(beam, SparseMatrix::identity(count), -softening);
+    Propagator propagator(make_second_order_operator(k), named(KrylovMethod::chebyshev, 1e-6));
+    Vector x = shape_at(0, softening);
+    x.resize(2 * x.size());
+    propagator.start(x, {}, end);
+    KrylovReport report;
+    for (int look = 1; look <= looks; ++look) report += propagator.state_at(look * end / looks, x);
+    EXPECT_EQ(report.factorizations, 1U);
+    x.resize(count);
+    EXPECT_LT(relative_error(x, shape_at(end, softening)), 1e-6);
+    return static_cast<double>(report.products);
+  };
+  EXPECT_GT(products_with(square_of(1) + 1 / (end * end)), 1.9 * products_with(0));
 }
 
 TEST_P(FixedFlow, ReadsEvenAndUnevenTimesInBothDirections) {

@@ -95,6 +95,18 @@ class CountedOperator {
     return *growth_;
   }
 
+  /// Gershgorin's discs allow growth for most finite elements. A factorisation can show that no
+  /// mode grows at this rate. It is tried unless it has failed before.
+  bool can_rule_out_growth() const {
+    return !may_be_indefinite_ && dynamic_cast<const StoredStiffness*>(second_order_) != nullptr;
+  }
+  void rule_out_growth(double rate) {
+    ++report.factorizations;
+    may_be_indefinite_ =
+        !dynamic_cast<const StoredStiffness&>(*second_order_).is_definite_with(rate);
+    if (!may_be_indefinite_) growth_ = rate;
+  }
+
   /// The work since it was last taken.
   KrylovReport report;
 
@@ -104,6 +116,7 @@ class CountedOperator {
   std::size_t size_, global_size_;
   std::vector<double> metric_;
   std::optional<double> radius_, growth_, product_cost_;
+  bool may_be_indefinite_ = false;
 };
 
 }  // namespace sympex::detail

@@ -17,6 +17,7 @@ class ChebyshevFlow : public Flow {
   explicit ChebyshevFlow(const FlowContext& context)
       : hamiltonian_(context.hamiltonian),
         is_named_(context.options.method == KrylovMethod::chebyshev),
+        max_memory_(static_cast<double>(context.options.max_memory)),
         gauge_(hamiltonian_) {}
 
   FlowCost cost(const Request& request) override {
@@ -28,10 +29,16 @@ class ChebyshevFlow : public Flow {
     const double products = chebyshev_products(task);
     if (!is_named_ && !gauge_.permits(products, request)) return {};
     const bool is_known = map_ && map_->knows(request.t);
+    const double work = products * costs_->first;
+    const double setup = (map_ ? 0 : costs_->second) + (is_known ? 0 : chebyshev_setup(task));
+    rules_out_growth_ = false;
+    if (request.is_step() || request.is_paired || !may_grow(hamiltonian_, request.t))
+      return {work, setup};
     // Where modes may grow, the first computation is followed by a tighter one and by its twin.
-    const bool is_repeated = !request.is_step() && may_grow(hamiltonian_, request.t);
-    return {(is_repeated ? 3 : 1) * products * costs_->first,
-            (map_ ? 0 : costs_->second) + (is_known ? 0 : chebyshev_setup(task))};
+    const double repetition = 2 * work;
+    const double proof = cost_of_ruling_out_growth(repetition);
+    rules_out_growth_ = proof < infinity;
+    return {work + std::min(proof, repetition), setup};
   }
 
   bool apply(const Request& request, View y) override {
@@ -95,10 +102,21 @@ class ChebyshevFlow : public Flow {
             request.is_step()};
   }
 
+  /// Infinite if it would pass the budget.
+  double cost_of_ruling_out_growth(double budget) const {
+    if (!hamiltonian_.can_rule_out_growth()) return infinity;
+    const SolveCost cost = hamiltonian_.get().solve_cost(budget);
+    const bool fits = tuning::factor_bytes_per_solve_work * cost.solve <= max_memory_;
+    return fits && cost.factorization <= budget ? cost.factorization : infinity;
+  }
+
   bool prepare(const Request& request) {
     const auto sizes = sizes_of(hamiltonian_, request.terms);
     if (!sizes) return false;
     for (std::size_t half = 0; half < sizes->size(); ++half) present_[half] = (*sizes)[half] > 0;
+    if (std::exchange(rules_out_growth_, false)) {
+      hamiltonian_.rule_out_growth(1 / std::abs(2 * request.t));
+    }
     if (!map_) {
       is_bound_certain_ = std::isfinite(hamiltonian_.get().spectral_bound());
       const double margin = is_bound_certain_ ? 1 + margins::beyond_bound : 1;
@@ -183,6 +201,8 @@ class ChebyshevFlow : public Flow {
 
   CountedOperator& hamiltonian_;
   bool is_named_;
+  double max_memory_;
+  bool rules_out_growth_ = false;  // for the request that was last priced
   std::optional<std::pair<double, double>> costs_;
   std::optional<ChebyshevMap> map_;
   bool is_bound_certain_ = false;

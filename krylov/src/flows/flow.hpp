@@ -21,6 +21,8 @@ struct Request {
   /// The time of earlier runs. Where each step is a run of its own, as much again may be expected.
   double earlier = 0;
 
+  bool is_paired = false;  ///< This is one of two solutions that are compared in any case.
+
   bool is_step() const { return duration > 0; }
 
   /// The time that shares one tolerance, and the part of that tolerance for errors that add up.

@@ -111,7 +111,7 @@ void FlowChoice::pass_on(Request& request) {
 
 void FlowChoice::announce(const Request& request) {
   const KrylovOptions& options = context_.options;
-  if (!options.log) return;
+  if (!options.log || request.is_paired) return;
   if (taker_ == nullptr) {
     if (!names_flow(options) || std::exchange(has_said_why_not_, true)) return;
     return options.log(

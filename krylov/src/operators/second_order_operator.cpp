@@ -138,6 +138,12 @@ class SparseSecondOrderOperator : public SecondOrderOperator,
     return solver;
   }
 
+  bool is_definite_with(double shift) const override {
+    const SparseMatrix pencil = add(stiffness_.matrix(), mass_.matrix(), shift * shift);
+    return (is_chain_ ? detail::factorize_definite(pencil) : analysis().factorize(pencil)) !=
+           nullptr;
+  }
+
  private:
   std::size_t coordinates() const { return stiffness_.matrix().rows; }
 

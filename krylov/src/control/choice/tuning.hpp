@@ -78,6 +78,7 @@ constexpr double least_radians = 1e-13, most_radians = 1e9;  // in a reading; mo
 // Radians in a piece. A shorter one is mostly extra terms, and a longer one's rounding grows.
 constexpr double shortest_piece = 100, longest_piece = 2000;
 constexpr std::size_t most_leaps = 31;  // in a row; errors at tΩ = kπ grow with their number
+constexpr double factor_bytes_per_solve_work = 24;  // of one that rules out growth, in both forms
 
 // Padé approximants. More than six pairs of poles lose digits, so the time is then cut in pieces.
 constexpr std::array<std::size_t, 4> pade_pairs{2, 3, 4, 6};
