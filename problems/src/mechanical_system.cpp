@@ -60,23 +60,19 @@ class MechanicalSystem : public System {
   Remainder remainder_;
 };
 
-bool is_constant(const Load& load) {
-  return load.is_product() && load.history().is_constant();
-}
-
 }  // namespace
 
 std::shared_ptr<const System> make_system(Mechanics mechanics) {
   Remainder remainder = mechanics.terms.empty() ? Remainder::none : Remainder::position;
   std::vector<Load>& loads = mechanics.loads;
-  // A constant load leaves the system autonomous, which the energy-conserving schemes need.
-  if (!loads.empty() && mechanics.damping.is_zero() &&
-      std::all_of(loads.begin(), loads.end(), is_constant)) {
+  // On its own, a constant load is the b of x' = Hx + b, which every flow takes.
+  if (!loads.empty() && mechanics.terms.empty() && mechanics.damping.is_zero() &&
+      std::all_of(loads.begin(), loads.end(), std::mem_fn(&Load::is_constant))) {
     const double offset = mechanics.energy_offset ? mechanics.energy_offset(0) : 0;
     mechanics.terms.push_back(std::make_shared<ConstantLoad>(loads, offset));
     mechanics.energy_offset = nullptr;
     loads.clear();
-    remainder = std::max(remainder, Remainder::constant);
+    remainder = Remainder::constant;
   }
   return with_loads_in_remainder(
       std::make_shared<MechanicalSystem>(std::move(mechanics), remainder));

@@ -32,7 +32,8 @@ struct Mechanics {
   double energy_weight = 1;
 };
 
-/// Its remainder contains the loads, and its separated() has them apart if any varies in time.
+/// Its remainder contains the loads, and its separated() has them apart, unless they are all
+/// constant and the system is otherwise linear and undamped.
 std::shared_ptr<const System> make_system(Mechanics mechanics);
 
 }  // namespace sympex::detail

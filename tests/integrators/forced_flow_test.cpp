@@ -218,6 +218,23 @@ TEST(ForcedFlow, TakesProductsForRoughLoads) {
   }
 }
 
+TEST(ForcedFlow, LeapsUnderALoadThatNeverRests) {
+  const double end = 0.7, top_frequency = 2 * 601;
+  const int looks = 70;
+  String string(600);
+  string.initial = random_vector(1200, 2);
+  for (double& value : View(string.initial).q()) value *= 1e-3;
+  string.load(string.bump(0.4, 1e-3), sine(400));
+  string.load(string.bump(0.7, 1e-2), record(90, 0.5));
+  KrylovOptions options;
+  options.tolerance = 1e-10;
+  expect_right(string, end, looks, "products", options);
+  const double radians = top_frequency * end / looks;
+  const double one_series = looks * (radians / 2 + 5 * std::cbrt(radians));
+  EXPECT_LT(solve(string.system, string.initial, end, looks).report.krylov.products,
+            1.4 * one_series);
+}
+
 TEST(ForcedFlow, FindsJumpsKinksAndShortPulsesInAFunction) {
   const double begin = 1.234567, width = 1e-4;
   String string(3);

@@ -73,7 +73,7 @@ CHECKS = {
 
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_example_runs(sympex, tmp_path, example):
-    sympex("run", example, "-o", "out.h5")
+    assert "warning" not in sympex("run", example, "-o", "out.h5").stderr
     result = read_result(tmp_path / "out.h5")
     assert result.attributes["status"] == "complete"
     assert abs(result.monitor["energy_drift"]).max() < 0.05

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.fft
 import scipy.integrate
 import scipy.io
 import scipy.linalg
@@ -190,6 +191,42 @@ def test_a_nonlinear_wave_takes_its_source_in_the_flow(sympex, tmp_path, name, d
     q, _ = string_response(50, force, result.time, damping)
     assert relative_error(result.q, q) < 1e-5
     assert abs(result.monitor["energy_drift"]).max() < 1e-4
+
+
+@pytest.mark.parametrize("frequency, end", [(9, 2), (np.pi, 12)], ids=["off", "at resonance"])
+def test_a_stiff_nonlinear_run_takes_the_response_apart(sympex, tmp_path, frequency, end):
+    """The potential is quadratic for the sake of a closed form. It detunes the string's modes."""
+    points, onsite = 4000, 60
+    result = simulate(
+        sympex, tmp_path,
+        problem={
+            "kind": "wave", "points": [points], "potential": f"{onsite} * u^2/2",
+            "source": f"exp(-(x - 0.4)^2/0.004) * sin({frequency}*t)",
+        },
+        time={"end": end, "step": end / 10},
+        method={"integrator": "symplectic6", "inner_step": 0.05, "tolerance": 1e-6},
+    )
+    assert "apart from the state" in result.log
+    assert (result.attributes["flow"] == "pade") == (end < 10)  # A resonant one is given up.
+    x, t = result.axes[0], result.time[:, None]
+    own = np.sqrt((2 * (points + 1) * np.sin(np.pi * x / 2)) ** 2 + onsite)
+    swing = (np.sin(frequency * t) - frequency / own * np.sin(own * t)) / (own**2 - frequency**2)
+    shares = scipy.fft.dst(np.exp(-((x - 0.4) ** 2) / 0.004), 1)
+    assert relative_error(result.q, scipy.fft.idst(shares * swing, 1)) < 1e-6
+    assert abs(result.monitor["energy_drift"]).max() < 1e-6
+
+
+def test_a_constant_load_leaves_a_stiff_nonlinear_spring_at_rest(sympex, tmp_path):
+    result = simulate(
+        sympex, tmp_path,
+        problem={
+            "kind": "oscillators", "count": 1, "ends": "free", "onsite": 1e8,
+            "potential": "(u - 1)^4", "loads": [{"shape": 1e8}],
+        },
+        initial={"q": 1},
+        time={"end": 10, "step": 0.1},
+    )
+    assert abs(result.q - 1).max() < 1e-12
 
 
 @pytest.mark.parametrize("points", [20, 3000])

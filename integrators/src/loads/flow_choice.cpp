@@ -15,14 +15,15 @@ constexpr double never = std::numeric_limits<double>::infinity();
 
 // Work is in the rough nanoseconds of SolveCost.
 constexpr double call_overhead = 200;
-constexpr double column_entry = 0.3;         // read once, for q and for p
-constexpr double orthogonalising = 0.4;      // times columns² and rows
-constexpr double decomposing = 0.4;          // times columns³, for all rounds together
-constexpr double mode_segment = 30;          // in the trials and in the run
-constexpr double flows_per_step = 4;         // of a usual splitting
-constexpr double spare_terms = 15;           // of a series, beyond half its radians
-constexpr double damped_products = 3;        // for each term, since their sweeps are not fused
-constexpr double cubics_per_radian = 20;     // of a history, at the default tolerance
+constexpr double column_entry = 0.3;      // read once, for q and for p
+constexpr double orthogonalising = 0.4;   // times columns² and rows
+constexpr double decomposing = 0.4;       // times columns³, for all rounds together
+constexpr double mode_segment = 30;       // in the trials and in the run
+constexpr double flows_per_step = 4;      // of a usual splitting
+constexpr double flows_length = 2;        // of those together, in steps
+constexpr double spare_terms = 15;        // of a series, beyond half its radians
+constexpr double cubics_per_radian = 20;  // of a history, at the default tolerance
+constexpr double solves_per_smooth_flow = 6;
 constexpr double products_per_cubic = 1000;  // a basis of five terms with its solves
 
 /// Up to here all modes cost less than a millisecond, and they are the most accurate.
@@ -36,6 +37,10 @@ constexpr double fewest_columns = 24, fewest_columns_per_load = 6;
 
 /// A basis that has filled its memory is kept, with its error, if all else costs this much more.
 constexpr double out_of_reach = 1000;
+
+/// Of the tolerance, for a response that a run shares with its twin, which so cannot show how U
+/// amplifies its error.
+constexpr double response_share = 0.03;
 
 /// What each flow should cost over the span of an excitation.
 class Costs {
@@ -61,9 +66,12 @@ class Costs {
     const double frequency = setting_.highest_frequency();
     const double steps =
         std::max(calls_, length_ / FreeSeries::longest_step(frequency, setting_.damping));
-    const double terms = frequency * length_ / 2 + spare_terms * steps;
+    const double radians = frequency * length_ * (setting_.is_followed ? 1 : flows_length);
+    const double terms = radians / 2 + spare_terms * steps;
+    const double series =
+        setting_.is_followed && setting_.damping.is_zero() ? 1 : 2;  // if it leaps
     const double response = 2 * column_entry * rows_ * loads_ * survey_.active / length_;
-    return terms * (product_ * (setting_.damping.is_zero() ? 1 : damped_products) + response);
+    return terms * (series * product_ + response);
   }
 
   double cubic() const {
@@ -73,11 +81,14 @@ class Costs {
     return pieces * products_per_cubic * product_;
   }
 
-  double projected(const SolveCost& solving, double columns) const {
-    const double each = solving.solve + 3 * product_ + calls_ * column_entry * rows_ +
-                        mode_segment * survey_.segments;
+  double growing(const SolveCost& solving, double columns) const {
+    const double each = solving.solve + 3 * product_ + mode_segment * survey_.segments;
     return solving.factorization +
            columns * (each + columns * (orthogonalising * rows_ + decomposing * columns));
+  }
+
+  double projected(const SolveCost& solving, double columns) const {
+    return growing(solving, columns) + columns * calls_ * column_entry * rows_;
   }
 
   double columns_in_memory() const {
@@ -87,16 +98,30 @@ class Costs {
 
   /// The columns worth trying against a flow of that cost; 0 for none.
   double columns_against(const SolveCost& solving, double rival) const {
-    double columns = columns_in_memory();
+    const double columns = columns_in_memory();
     if (columns == setting_.coordinates && projected(solving, columns) < rival) return columns;
-    const double fewest = fewest_columns + fewest_columns_per_load * loads_;
-    while (columns >= fewest && !(projected(solving, columns) <= trial_share * rival)) {
-      columns = std::floor(0.9 * columns);
-    }
-    return columns >= fewest ? columns : 0;
+    return most_columns(
+        [&](double some) { return projected(solving, some) <= trial_share * rival; });
+  }
+
+  /// The same for a response, beside which the stages still need their free flows.
+  double response_columns_against(const SolveCost& solving, double rival) const {
+    const double smooth_flows = calls_ * solves_per_smooth_flow * solving.solve;
+    return most_columns([&](double some) {
+      return growing(solving, some) <= trial_share * rival &&
+             projected(solving, some) + smooth_flows <= rival;
+    });
   }
 
  private:
+  template <class Condition>
+  double most_columns(const Condition& is_affordable) const {
+    const double fewest = fewest_columns + fewest_columns_per_load * loads_;
+    double columns = columns_in_memory();
+    while (columns >= fewest && !is_affordable(columns)) columns = std::floor(0.9 * columns);
+    return columns >= fewest ? columns : 0;
+  }
+
   Setting& setting_;
   const DriveSurvey& survey_;
   double length_, loads_, rows_, product_, calls_;
@@ -129,9 +154,15 @@ class Choice {
       if (LoadedFlowPtr flow = projected(survey, costs, rival)) return flow;
     }
     if (rival == by_modes) return complete();
-    if (rival == by_cubics) return cubic();
-    tell("step by step, by products");
-    return make_polynomial_flow(setting_, excitation_);
+    LoadedFlowPtr flow = rival == by_cubics ? make_cubic_flow(setting_, excitation_)
+                                            : make_polynomial_flow(setting_, excitation_);
+    if (std::optional<ModalModel> model = response_model(survey, costs, rival)) {
+      tell(
+          message("apart from the state, in a shifted basis of ", model->modes.size(), " vectors"));
+      return make_response_flow(setting_, excitation_, std::move(*model), std::move(flow));
+    }
+    tell(rival == by_cubics ? "in cubic pieces" : "step by step, by products");
+    return flow;
   }
 
  private:
@@ -162,6 +193,29 @@ class Choice {
     report_.method = KrylovMethod::shifted_heks;
     report_.dimension = std::max(report_.dimension, size);
     return make_modal_flow(setting_, excitation_, std::move(*model));
+  }
+
+  /// The response from rest, if a basis holds it and leaves a cheaper flow for the stages.
+  std::optional<ModalModel> response_model(const DriveSurvey& survey, const Costs& costs,
+                                           double rival) {
+    if (setting_.stages == nullptr || !setting_.damping.is_zero() ||
+        setting_.options.dimension != 0)
+      return {};
+    const SolveCost solving = setting_.hamiltonian->solve_cost(trial_share * rival);
+    const double columns = costs.response_columns_against(solving, rival);
+    if (columns == 0) return {};
+    Excitation tighter = excitation_;
+    tighter.tolerance *= response_share;
+    const std::vector<double> rest(x_.size());
+    std::optional<ModalModel> model = projected_model(setting_, tighter, survey, rest,
+                                                      static_cast<std::size_t>(columns), report_);
+    if (!model || model->error > tighter.tolerance) return {};
+    // Stages also go backwards, which would not undo the growth of a mode.
+    const double slowest = 1 / excitation_.span.length();
+    const auto grows = [&](double stiffness) { return stiffness < -slowest * slowest; };
+    const std::vector<double>& all = model->modes.stiffness;
+    if (std::any_of(all.begin(), all.end(), grows)) return {};
+    return model;
   }
 
   LoadedFlowPtr complete() {

@@ -62,6 +62,11 @@ bool has_loads_or_damping(const System& system) {
   return !system.loads().empty() || !system.damping().is_zero();
 }
 
+bool has_varying_loads(const System& system) {
+  return !std::all_of(system.loads().begin(), system.loads().end(),
+                      std::mem_fn(&Load::is_constant));
+}
+
 bool is_forced_linear(const System& system) {
   const Remainder remainder = system.remainder();
   return remainder <= Remainder::constant &&
@@ -96,9 +101,10 @@ class ForcedFlow::Engine {
     }
   }
 
-  StepReport advance(View x, double from, double to) {
+  StepReport advance(View x, double from, double to, Propagator* stages) {
     StepReport report;
     if (from == to) return report;
+    setting_.stages = stages;
     const kernels::StateSweeps sweeps(x.size());
     if (!products_) sort_loads();
     if (to < from) refuse_undamping(setting_.is_followed ? setting_.span.length() : from - to);
@@ -235,8 +241,8 @@ void ForcedFlow::follow(Propagator::Times times) {
   engine_->follow(std::move(times));
 }
 
-StepReport ForcedFlow::advance(View x, double from, double to) {
-  return engine_->advance(x, from, to);
+StepReport ForcedFlow::advance(View x, double from, double to, Propagator* stages) {
+  return engine_->advance(x, from, to, stages);
 }
 
 }  // namespace sympex::detail

@@ -10,6 +10,8 @@ namespace sympex::detail {
 /// Whether the system has loads or damping, which only a ForcedFlow integrates.
 bool has_loads_or_damping(const System& system);
 
+bool has_varying_loads(const System& system);
+
 /// Whether the system is linear, and has more than the constant load that a Propagator takes.
 bool is_forced_linear(const System& system);
 
@@ -33,7 +35,9 @@ class ForcedFlow {
   /// Takes x from one time to the other. Unless follow() was called, calls may come in any order
   /// and direction, as the stages of a splitting do. The report has this call's share of the error
   /// and its work. x is unspecified after a throw.
-  StepReport advance(View x, double from, double to);
+  ///
+  /// A scheme lends its propagator for the free part of its stages, in all calls or in none.
+  StepReport advance(View x, double from, double to, Propagator* stages = nullptr);
 
  private:
   class Engine;

@@ -53,11 +53,18 @@ Series interpolated(double highest, const Damping& damping, double step, std::si
 }  // namespace
 
 FreeSeries::FreeSeries(double highest_frequency, const Damping& damping, double step)
-    : highest_(std::pow(std::max(highest_frequency, 1e-3 / std::abs(step)), 2)), step_(step) {
+    : step_(step) {
+  Series g;
   for (std::size_t nodes = fewest_nodes; nodes <= most_nodes; nodes *= 2) {
-    integrals_ = interpolated(highest_, damping, step, nodes);
-    if (terms() < nodes - nodes / 8) break;
+    g = interpolated(highest_frequency * highest_frequency, damping, step, nodes);
+    if (g[0].size() < nodes - nodes / 8) break;
   }
+  const auto times = [](double factor, std::vector<double> series) {
+    for (double& coefficient : series) coefficient *= factor;
+    return series;
+  };
+  of_velocity_ = {times(step, g[1]), g[0]};
+  of_force_ = {times(-step * step, g[2]), times(-step, g[1])};
 }
 
 double FreeSeries::longest_step(double highest_frequency, const Damping& damping) {
@@ -65,37 +72,23 @@ double FreeSeries::longest_step(double highest_frequency, const Damping& damping
   return 1 / std::max(highest_frequency / most_radians, decay / most_decay);
 }
 
-void FreeSeries::advance(const SecondOrderOperator& hamiltonian, View x,
-                         std::vector<double>& scratch, KrylovReport& report) const {
+void FreeSeries::advance(const SecondOrderOperator& hamiltonian, StiffnessPolynomials& polynomials,
+                         View x, std::vector<double>& scratch, KrylovReport& report) const {
   const std::size_t rows = x.size() / 2;
-  resize_large(scratch, 5 * rows);
+  resize_large(scratch, 3 * rows);
   const auto part = [&](std::size_t k) { return View(scratch.data() + k * rows, rows); };
-  const View velocity = part(0), image = part(1);
-  const auto apply = [&](ConstView from, View to) {
-    hamiltonian.apply_stiffness(from, to);
-    if (!hamiltonian.has_unit_mass()) hamiltonian.solve_mass(to);
-    ++report.products;
-  };
-  // Adds factor·g(order) of the seed to the velocity, and h·factor·g(order + 1) of it to q.
-  const auto add_series = [&](View newer, View older, std::size_t order, double factor) {
-    for (std::size_t k = 0; k < terms(); ++k) {
-      if (k > 0) {
-        const double gain = k == 1 ? 1 : 2;
-        apply(newer, image);
-        kernels::update(older, 1 - gain, {{gain, newer}, {-2 * gain / highest_, image}});
-        std::swap(newer, older);
-      }
-      kernels::update(velocity, 1, {{factor * integrals_[order][k], newer}});
-      kernels::update(x.q(), 1, {{step_ * factor * integrals_[order + 1][k], newer}});
-    }
-  };
-  apply(x.q(), part(2));
-  kernels::copy(x.p(), part(3));
-  if (!hamiltonian.has_unit_mass()) hamiltonian.solve_mass(part(3));
-  kernels::update(velocity, 0, {});
-  add_series(part(3), part(4), 0, 1);
-  add_series(part(2), part(4), 1, -step_);
-  hamiltonian.apply_mass(velocity, x.p());
+  const View velocity = part(0), force = part(1), next_velocity = part(2);
+  kernels::copy(x.p(), velocity);
+  hamiltonian.apply_stiffness(x.q(), force);
+  ++report.products;
+  if (!hamiltonian.has_unit_mass()) {
+    for (const View each : {velocity, force}) hamiltonian.solve_mass(each);
+  }
+  kernels::update(next_velocity, 0, {});
+  const std::array outputs{x.q(), next_velocity};
+  report += polynomials.add_series(velocity, {of_velocity_[0], of_velocity_[1]}, outputs);
+  report += polynomials.add_series(force, {of_force_[0], of_force_[1]}, outputs);
+  hamiltonian.apply_mass(next_velocity, x.p());
   report.method = KrylovMethod::chebyshev;
   ++report.bases;
   report.dimension = std::max(report.dimension, terms());

@@ -58,6 +58,11 @@ LoadedFlowPtr make_modal_flow(Setting& setting, Excitation& excitation, ModalMod
 /// Adds the response from rest, by products with M⁻¹K, to the free flow of each short step.
 LoadedFlowPtr make_polynomial_flow(Setting& setting, Excitation& excitation);
 
+/// For the stages of a scheme, without damping: adds the response from rest, which the model gives,
+/// to the free flow of the rest. The successor takes over if that response outgrows the state.
+LoadedFlowPtr make_response_flow(Setting& setting, Excitation& excitation, ModalModel model,
+                                 LoadedFlowPtr successor);
+
 /// For any H, without damping: φ-functions over pieces in which the loads are cubic.
 LoadedFlowPtr make_cubic_flow(Setting& setting, Excitation& excitation);
 

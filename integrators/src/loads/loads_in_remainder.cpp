@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "loads/forcing.hpp"
 #include "loads/load_checks.hpp"
 #include "sympex/integrators/system.hpp"
 #include "sympex/krylov/detail/kernels.hpp"
@@ -15,11 +16,7 @@ class LoadsInRemainder : public System {
     return std::max(system_->remainder(), Remainder::constant);
   }
   bool is_time_dependent() const override {
-    const auto varies = [](const Load& load) {
-      return !load.is_product() || !load.history().is_constant();
-    };
-    return system_->is_time_dependent() ||
-           std::any_of(system_->loads().begin(), system_->loads().end(), varies);
+    return system_->is_time_dependent() || detail::has_varying_loads(*system_);
   }
   void force(ConstView x, double t, View g) const override {
     system_->force(x, t, g);

@@ -4,6 +4,8 @@
 
 #include "loads/free_series.hpp"
 #include "loads/loaded_flow.hpp"
+#include "sympex/krylov/detail/large_vector.hpp"
+#include "sympex/krylov/detail/leaps.hpp"
 
 namespace sympex::detail::forcing {
 namespace {
@@ -13,6 +15,12 @@ constexpr std::size_t most_series = 24;
 
 /// Bases are made for steps a little longer than asked for, so that rounding asks for no others.
 constexpr double spare_length = 1.01;
+
+/// Over the span, so that the series have an interval even where K is zero.
+constexpr double fewest_radians = 1e-3;
+
+/// Of the tolerance, for the rounding errors of leaps.
+constexpr double leap_share = 0.1;
 
 /// The motion that the loads cause within one short step, in a Lanczos basis of each shape.
 class Response {
@@ -56,6 +64,9 @@ class Response {
     return work;
   }
 
+  /// Runs the last response backwards over its step, as if there were no loads.
+  void rewind(double length) { forced_->advance(-length, {}, {}, {}); }
+
   void add_to(View x) {
     for (std::size_t j = 0; j < bases_.size(); ++j) {
       bases_[j].add_state(*setting_.mechanics, part(forced_->y, j), part(forced_->rate, j), x,
@@ -80,7 +91,8 @@ class PolynomialFlow : public LoadedFlow {
   PolynomialFlow(Setting& setting, Excitation& excitation)
       : setting_(setting),
         excitation_(excitation),
-        frequency_(setting.highest_frequency()),
+        frequency_(
+            std::max(setting.highest_frequency(), fewest_radians / excitation.span.length())),
         longest_(FreeSeries::longest_step(frequency_, setting.damping)) {
     // Shorter steps need fewer columns, down to the few that any step needs.
     const double rows =
@@ -124,14 +136,42 @@ class PolynomialFlow : public LoadedFlow {
     if (is_loaded) report.work += response_->find(excitation_.drive, x, from, to);
     const double length = setting_.length_of(from, to);
     if (setting_.damping.is_zero()) {
-      // The loads keep adding motion that is as rough as their shapes.
-      report.krylov += setting_.propagator(KrylovMethod::chebyshev).advance(length, x, {}, x);
+      report.krylov += move_freely(x, from, to, length);
     } else {
-      series_for(length).advance(*setting_.mechanics, x, scratch_, report.krylov);
+      if (!polynomials_) polynomials_.emplace(setting_.hamiltonian, frequency_);
+      series_for(length).advance(*setting_.mechanics, *polynomials_, x, scratch_, report.krylov);
       report.krylov.error_estimate +=
           std::numeric_limits<double>::epsilon() * (1 + frequency_ * std::abs(length));
     }
-    if (is_loaded) response_->add_to(x);
+    if (!is_loaded) return;
+    response_->add_to(x);
+    if (leaps_from_ != to) return;
+    response_->rewind(length);
+    response_->add_to(before_);
+  }
+
+  /// A followed state leaps in half the products, from the state that would have led to it freely.
+  KrylovReport move_freely(View x, double from, double to, double length) {
+    if (leaps_from_ == from && length == leap_length_) {
+      const KrylovReport report = leaps_->leap(length, x, before_);
+      kernels::swap(x, before_);
+      leaps_from_ = leaps_->can_go_on() ? std::optional(to) : std::nullopt;
+      return report;
+    }
+    const bool may_leap = setting_.is_followed && length == std::exchange(leap_length_, length);
+    if (may_leap) assign_large(before_, x);
+    // The loads keep adding motion that is as rough as their shapes.
+    const KrylovReport report =
+        setting_.propagator(KrylovMethod::chebyshev).advance(length, x, {}, x);
+    leaps_from_.reset();
+    if (!may_leap || report.method != KrylovMethod::chebyshev) return report;
+    if (!leaps_) {
+      leaps_.emplace(setting_.hamiltonian, setting_.span.length(),
+                     leap_share * excitation_.tolerance);
+    }
+    leaps_->restart();
+    if (leaps_->can_go_on()) leaps_from_ = to;
+    return report;
   }
 
   /// What damping has ended by the end of the step still answers to a load late in it.
@@ -155,8 +195,12 @@ class PolynomialFlow : public LoadedFlow {
   double longest_;
   double served_ = 0;  // The longest step for which the response is exact.
   std::optional<Response> response_;
+  std::optional<StiffnessPolynomials> polynomials_;
   std::vector<FreeSeries> series_;
-  std::vector<double> scratch_;
+  std::optional<Leaps> leaps_;
+  std::optional<double> leaps_from_;  // The time that `before_` is one step short of.
+  double leap_length_ = 0;
+  std::vector<double> before_, scratch_;
 };
 
 }  // namespace

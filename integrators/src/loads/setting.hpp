@@ -27,6 +27,9 @@ class Setting {
   bool is_followed = false;
   bool has_told_choice = false;
 
+  /// During a call that is a stage of a scheme, that scheme's propagator. It knows the state.
+  Propagator* stages = nullptr;
+
   /// The sum over all ranks.
   double total(double share) const;
 

@@ -41,7 +41,7 @@ class Toolkit {
   /// The flow of all but U between two times, which are h apart but for their rounding.
   void loaded_flow(View x, double from, double to, double h) {
     if (forced_ == nullptr) return flow(h, x, x);
-    report_ += forced_->advance(x, from, to);
+    report_ += forced_->advance(x, from, to, &propagator_);
   }
 
   /// y = Σₖ φₖ(hH)u[k].

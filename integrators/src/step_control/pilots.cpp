@@ -47,11 +47,13 @@ Pilots::Pilots(const Track& track, const RunOptions& options, Ruler& ruler, doub
       scale_(larger(scale, motion_.scale)),
       rounding_(ruler.rounding(x)),
       size_(mean_size(*track.hamiltonian)) {
+  // Kicks could step over a pulse, and those of the twin too.
+  const bool suits_kicks = !has_varying_loads(track.system) && track.system.damping().is_zero();
   const bool may_be_explicit =
       dynamic_cast<const SecondOrderOperator*>(track.hamiltonian.get()) != nullptr &&
       track.system.remainder() != Remainder::general &&
       (options.integrator == I::automatic
-           ? track.krylov.method == KrylovMethod::automatic && !has_loads_or_damping(track.system)
+           ? track.krylov.method == KrylovMethod::automatic && suits_kicks
            : is_explicit(options.integrator));
   if (may_be_explicit) {
     top_frequency_ = std::max(spectral_radius(*track.hamiltonian), 1 / track.duration);

@@ -87,6 +87,8 @@ class Load {
   const History& history() const;
   const std::vector<History>& guides() const;
 
+  bool is_constant() const { return is_product() && history().is_constant(); }
+
   /// True for copies of one load.
   bool operator==(const Load& other) const { return data_ == other.data_; }
 
