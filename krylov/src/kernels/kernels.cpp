@@ -15,7 +15,6 @@ namespace {
 // cache.
 constexpr std::size_t group = 4;
 constexpr std::size_t block = 4096;
-constexpr std::size_t block_for_many = 512;  // keeps a group in the first level for many vectors
 
 /// sums[k + j·stride] += columns[k]ᵀvectors[j] over the rows, at most `group` by 2 of them.
 template <class Pack, std::size_t Columns, std::size_t Vectors>
@@ -63,9 +62,8 @@ void add_all_products(Arrays columns, Arrays vectors, std::size_t begin, std::si
                       double* sums) {
   with_packs([&](auto packs) {
     using Pack = PackIn<decltype(packs)>;
-    const std::size_t rows = vectors.size() > 2 ? block_for_many : block;
-    for (std::size_t from = begin; from < end; from += rows) {
-      const std::size_t to = std::min(end, from + rows);
+    for (std::size_t from = begin; from < end; from += block) {
+      const std::size_t to = std::min(end, from + block);
       for (std::size_t i = 0; i < columns.size(); i += group) {
         for (std::size_t j = 0; j < vectors.size(); j += 2) {
           double* out = sums + j * columns.size();

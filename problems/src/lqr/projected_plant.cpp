@@ -88,7 +88,7 @@ void ProjectedPlant::grow(const SparseLu& factors) {
 
 // A is projected by products with it, so the result does not depend on the accuracy of the solves.
 Plant ProjectedPlant::project() {
-  constexpr Index columns_at_once = 8;  // Enough to make a pass over V worth its while.
+  constexpr Index columns_at_once = 16;  // Enough to make a pass over V worth its while.
   const Index known = a_.rows();
   a_ = padded(a_, size(), size());
   for (Index first = known; first < size(); first += columns_at_once) {
