@@ -40,6 +40,7 @@ TEST(Loads, AreIntegratedExactlyInOneStep) {
   const sympex::Load field =
       sympex::Load::of_field(1, [](double t, sympex::View values) { values[0] = t; }, {1.0});
   EXPECT_TRUE(product.is_product());
+  EXPECT_FALSE(product.is_constant());
   EXPECT_EQ(product.shape().size(), product.size());
   EXPECT_EQ(product.history()(0), 0);
   EXPECT_EQ(field.guides().size(), 1U);
