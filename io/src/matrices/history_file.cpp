@@ -93,7 +93,9 @@ Samples read_columns(MatrixSource& source, bool has_step) {
         "'step' out; if the commas are decimal marks, write them as points.");
   }
   if (!has_step && std::min(matrix.rows, matrix.columns) == 1 && matrix.columns != 2) {
-    source.fail("the file holds values alone; give the time between them, as in step = 0.01");
+    source.fail(
+        "only one column is filled with numbers. If those are the values, give the time between "
+        "them, as in step = 0.01; if there should be two, look for an empty cell");
   }
   if (matrix.columns != needed) {
     source.fail("expected ", has_step ? "one column of values" : "the two columns time and value",
