@@ -68,7 +68,7 @@ def test_frames_open_after_a_kill_and_the_resumed_run_matches(command, sympex, t
         run.wait_for_frames(10)
     assert "killed" in sympex("info", "out.h5").stdout
     sympex("report", "out.h5")
-    arguments = every + settings(time__end=load(tmp_path / "out.h5")["time"][-1] + 1)
+    arguments = ENDLESS + every + settings(time__end=load(tmp_path / "out.h5")["time"][-1] + 1)
     reference = reference_run(sympex, tmp_path, arguments)
     check_survivor(sympex, tmp_path, reference, run.frames())
     check_resumes(sympex, tmp_path, arguments, reference)

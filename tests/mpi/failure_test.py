@@ -12,7 +12,8 @@ from simulation import read_result, relative_error, run_file_text
 PROBLEM = {"kind": "wave", "points": [5, 7, 7], "sine_gordon": 4.0}
 RUN = {
     "problem": PROBLEM,
-    "initial": {"q": "3*sin(pi*x)*sin(pi*y)*sin(2*pi*z)*exp(y)"},
+    # A larger swing is chaotic, and a stopped run could not be compared if it had got far.
+    "initial": {"q": "0.5*sin(pi*x)*sin(pi*y)*sin(2*pi*z)*exp(y)"},
     "time": {"end": 0.1, "step": 0.01},
     "output": {"every": 3, "probes": [2, 200]},
 }

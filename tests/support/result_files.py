@@ -23,8 +23,9 @@ step = 0.01
 file = "out.h5"
 """
 
-# Takes minutes and writes little, for tests that stop it.
-ENDLESS = ["--set", "time.end=1e5", "--set", "output.every=500"]
+# Takes minutes and writes little, for tests that stop it. The step is short, or a fast machine
+# would get to times by which the motion has amplified rounding errors past the tolerance.
+ENDLESS = ["--set", "time.end=1e3", "--set", "time.step=1e-4", "--set", "output.every=500"]
 
 
 def write_run_file(folder, text=PULSE):
