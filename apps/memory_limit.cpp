@@ -43,9 +43,11 @@ void fit_blas_into_limit(int /*count*/, char** words, char** environment) {
   // Each thread also has a stack and a heap, and the problem needs room too.
   if (threading == nullptr || has_room_for_blas_buffers(2 * cores + 2)) return;
   constexpr int on_openmp = 2;
-  if (threading() != on_openmp) return restart_with("OPENBLAS_NUM_THREADS=1", words, environment);
-  restart_with("OMP_NUM_THREADS=1", words, environment);
-  if (has_room_for_blas_buffers(1)) return;
+  const bool is_openmp = threading() == on_openmp;
+  restart_with(is_openmp ? "OMP_NUM_THREADS=1" : "OPENBLAS_NUM_THREADS=1", words, environment);
+  // Only older builds without OpenMP map nothing for a single thread until they are called.
+  const bool is_recent = dlsym(RTLD_DEFAULT, "openblas_set_num_threads_local") != nullptr;
+  if (!(is_openmp || is_recent) || has_room_for_blas_buffers(1)) return;
   constexpr std::string_view text =
       "error: the limit on memory leaves no room to load OpenBLAS; raise it (ulimit -v, ulimit "
       "-d)\n";
