@@ -27,6 +27,7 @@ from tables import error, figure, row, seconds, table
 
 ACCURACY = 1e-6
 PART = 1.0  # seconds after which a run of SciPy's is stopped and scaled
+PATIENCE = 10.0  # the same for an implicit method, as BDF can stall on a fine mesh
 EXAMPLES = ("wave", "membrane", "breather", "kink_collision", "stiff_soft_chain", "lqr")
 
 
@@ -132,11 +133,21 @@ def beside_solve_ivp(_: Path) -> None:
     reference = string.by_scipy("Radau", 1e-9, math.inf)[1]
     assert reference is not None
     solve = partial(sympex.solve, string.K, string.start, times=[0, string.end], force=string.force)
-    ours = fastest(partial(timed, solve, lambda r: relative_distance(r.q[-1], reference)))[0]
+
+    def judge(result: sympex.Result) -> float:
+        return relative_distance(result.q[-1], reference)
+
+    ours = fastest(partial(timed, solve, judge))[0]
     row("sympex.solve", seconds(ours), error(ours), 1)
+    for digits in range(3, 7):  # The search that the peers get.
+        loose = fastest(partial(timed, partial(solve, accuracy=10.0**-digits), judge))[0]
+        if loose.accurate:
+            break
+    row(f"the same, accuracy 1e-{digits}", seconds(loose), error(loose),
+        figure(loose.seconds / ours.seconds))
     for method in ("RK45", "DOP853", "BDF", "Radau"):
         # An explicit method is held by stability, so a part of its run scales truly.
-        limit = math.inf if method in ("BDF", "Radau") else PART
+        limit = PATIENCE if method in ("BDF", "Radau") else PART
         for digits in range(3, 12):
             whole, q = string.by_scipy(method, 10.0**-digits, limit)
             found = None if q is None else relative_distance(q, reference)
