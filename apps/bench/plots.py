@@ -22,7 +22,8 @@ def work_precision(path: Path, comparisons: list[tuple[Sympex, dict[str, Timing]
     for index, (sympex, peers) in enumerate(comparisons, 1):
         axes = figure.add_subplot(rows, columns, index)
         curve = [sympex.best(Setting(1, {"tolerance": value})) for value in TOLERANCES]
-        axes.loglog([t.error for t in curve], [t.seconds for t in curve], "ko-", label="sympex")
+        shown = [max(t.error or 0, ERRORS[1]) for t in curve]
+        axes.loglog(shown, [t.seconds for t in curve], "ko-", label="sympex", clip_on=False)
 
         prediction = Prediction(sympex.task.model, sympex.case.end)
         for name in "Verlet", "sb3a", "dopri5":

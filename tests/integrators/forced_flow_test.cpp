@@ -235,6 +235,22 @@ TEST(ForcedFlow, LeapsUnderALoadThatNeverRests) {
             1.4 * one_series);
 }
 
+TEST(ForcedFlow, TrustsAResponseOnlyOverTheTimesThatItWasTestedFor) {
+  String string(1500);
+  string.load(string.bump(0.5, 0.08), table({0, 1, 2}, {0, 1, 0}));
+  string.load(string.bump(0.3, 1e-3), table({2.5, 2.6, 2.7}, {0, 500, 0}));
+  std::string log;
+  KrylovOptions options;
+  options.tolerance = 1e-6;
+  options.log = [&](LogLevel, const std::string& text) { log += text; };
+  ForcedFlow flow(string.system, options, 0, 2, 0.5);
+  Propagator stages(string.system.linear_part());
+  Vector x = string.initial;
+  for (int step = 0; step < 6; ++step) flow.advance(x, 0.5 * step, 0.5 * (step + 1), &stages);
+  EXPECT_NE(log.find("apart from the state"), std::string::npos) << log;
+  EXPECT_LT(string.error(x, 3), options.tolerance);
+}
+
 TEST(ForcedFlow, FindsJumpsKinksAndShortPulsesInAFunction) {
   const double begin = 1.234567, width = 1e-4;
   String string(3);

@@ -68,10 +68,9 @@ class Costs {
         std::max(calls_, length_ / FreeSeries::longest_step(frequency, setting_.damping));
     const double radians = frequency * length_ * (setting_.is_followed ? 1 : flows_length);
     const double terms = radians / 2 + spare_terms * steps;
-    const double series =
-        setting_.is_followed && setting_.damping.is_zero() ? 1 : 2;  // if it leaps
+    const bool leaps = setting_.is_followed && setting_.damping.is_zero();
     const double response = 2 * column_entry * rows_ * loads_ * survey_.active / length_;
-    return terms * (series * product_ + response);
+    return terms * ((leaps ? 1 : 2) * product_ + response);
   }
 
   double cubic() const {

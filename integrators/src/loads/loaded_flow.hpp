@@ -59,7 +59,8 @@ LoadedFlowPtr make_modal_flow(Setting& setting, Excitation& excitation, ModalMod
 LoadedFlowPtr make_polynomial_flow(Setting& setting, Excitation& excitation);
 
 /// For the stages of a scheme, without damping: adds the response from rest, which the model gives,
-/// to the free flow of the rest. The successor takes over if that response outgrows the state.
+/// to the free flow of the rest. The successor takes over if that response outgrows the state, or
+/// if the times leave the span.
 LoadedFlowPtr make_response_flow(Setting& setting, Excitation& excitation, ModalModel model,
                                  LoadedFlowPtr successor);
 

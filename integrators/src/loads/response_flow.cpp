@@ -19,6 +19,9 @@ namespace {
 /// unstable mode, and is given up at this many times the largest state.
 constexpr double largest_response = 4;
 
+/// The model was tested over its span. Stages may pass the ends of that by this share of it.
+constexpr double overshoot = 0.02;
+
 class ResponseFlow : public LoadedFlow {
  public:
   ResponseFlow(Setting& setting, Excitation& excitation, ModalModel model, LoadedFlowPtr successor)
@@ -31,7 +34,8 @@ class ResponseFlow : public LoadedFlow {
         response_(large_vector<double>(setting.hamiltonian->size())) {}
 
   StepReport advance(View x, double from, double to) override {
-    if (is_outgrown_) return successor_->advance(x, from, to);
+    is_given_up_ = is_given_up_ || !is_verified_at(from) || !is_verified_at(to);
+    if (is_given_up_) return successor_->advance(x, from, to);
     StepReport report;
     const double before = setting_.energy_of(x, report.krylov);
     kernels::update(x, 1, {{-1, response_at(from)}});
@@ -44,11 +48,16 @@ class ResponseFlow : public LoadedFlow {
     // A trial step may blow up, so no state counts for more than the response of its time.
     const double own = oscillators_.energy();
     largest_energy_ = std::max(largest_energy_, std::min(own, std::abs(after)));
-    is_outgrown_ = own > largest_response * largest_response * largest_energy_;
+    is_given_up_ = own > largest_response * largest_response * largest_energy_;
     return report;
   }
 
  private:
+  bool is_verified_at(double t) const {
+    const TimeSpan& span = excitation_.span;
+    return std::abs(t - (span.start + span.end) / 2) <= (0.5 + overshoot) * span.length();
+  }
+
   ConstView response_at(double t) {
     if (t == time_) return response_;
     excitation_.drive.for_each_segment(time_, t, [&](double begin, double end, const auto& a) {
@@ -69,7 +78,7 @@ class ResponseFlow : public LoadedFlow {
   double time_;  // Of the oscillators and the response.
   std::vector<double> response_, scratch_;
   double largest_energy_ = 0;
-  bool is_outgrown_ = false;
+  bool is_given_up_ = false;
 };
 
 }  // namespace
