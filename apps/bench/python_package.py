@@ -135,6 +135,7 @@ def beside_solve_ivp(_: Path) -> None:
     solve = partial(sympex.solve, string.K, string.start, times=[0, string.end], force=string.force)
 
     def judge(result: sympex.Result) -> float:
+        assert reference is not None
         return relative_distance(result.q[-1], reference)
 
     ours = fastest(partial(timed, solve, judge))[0]
