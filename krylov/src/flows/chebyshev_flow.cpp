@@ -122,10 +122,7 @@ class ChebyshevFlow : public Flow {
       const double margin = is_bound_certain_ ? 1 + margins::beyond_bound : 1;
       map_.emplace(hamiltonian_, margin * hamiltonian_.spectral_radius());
     }
-    // Each use cuts the same terms, so their errors add up.
-    uses_ += request.readings;
-    const bool is_endless = uses_ > margins::many_readings;
-    map_->set_cut(is_endless ? margins::cut_of_endless_series : margins::cut_of_series);
+    map_->expect_uses(request.readings);
     duration_ = request.whole_time();
     errors_ = {0, 0, 0, !request.is_step() && may_grow(hamiltonian_, request.t)};
     sweeps_ = 0;
@@ -207,7 +204,6 @@ class ChebyshevFlow : public Flow {
   std::optional<ChebyshevMap> map_;
   bool is_bound_certain_ = false;
   bool watches_growth_ = false;
-  double uses_ = 0;
 
   ChebyshevMap::Halves present_;
   double duration_ = 0;

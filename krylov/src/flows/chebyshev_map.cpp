@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "control/accuracy/margins.hpp"
 #include "control/choice/tuning.hpp"
 #include "sympex/krylov/detail/large_vector.hpp"
 
@@ -23,7 +24,10 @@ ChebyshevMap::ChebyshevMap(CountedOperator& hamiltonian, double frequency)
       recurrence_(hamiltonian, frequency),
       expansions_(tuning::remembered_times) {}
 
-void ChebyshevMap::set_cut(double cut) {
+void ChebyshevMap::expect_uses(double count) {
+  uses_ += count;
+  const bool is_endless = uses_ > margins::many_readings;
+  const double cut = is_endless ? margins::cut_of_endless_series : margins::cut_of_series;
   if (cut != cut_) expansions_.clear();
   cut_ = cut;
 }

@@ -24,8 +24,8 @@ class ChebyshevMap {
   /// The spectrum of H is taken to lie on the imaginary axis, up to `frequency`.
   ChebyshevMap(CountedOperator& hamiltonian, double frequency);
 
-  /// What the series may leave out. New series keep to it.
-  void set_cut(double cut);
+  /// Tells of further uses. Each cuts the same terms, so many of them call for longer series.
+  void expect_uses(double count);
 
   /// Whether there are series for this time.
   bool knows(double t) { return expansions_.find(t) != nullptr; }
@@ -72,7 +72,7 @@ class ChebyshevMap {
   const SecondOrderOperator* parts_;
   const double* masses_;  // if they are known to be diagonal
   ChebyshevRecurrence recurrence_;
-  double cut_ = 0;
+  double uses_ = 0, cut_ = 0;
   Recent<Expansion> expansions_;
   std::array<std::vector<double>, 2 * term_count> kept_;
   std::vector<double> scratch_;

@@ -19,7 +19,7 @@ struct Leaps::Parts {
   ChebyshevMap map;
   RoundingGauge gauge;
   double duration, allowed;
-  std::size_t all = 0, in_a_row = 0;
+  std::size_t in_a_row = 0;
   double sweeps = 0, error = 0;
 };
 
@@ -38,8 +38,7 @@ bool Leaps::can_go_on() const {
 
 KrylovReport Leaps::leap(double t, ConstView now, View before) {
   Parts& own = *parts_;
-  const bool is_endless = static_cast<double>(++own.all) > margins::many_readings;
-  own.map.set_cut(is_endless ? margins::cut_of_endless_series : margins::cut_of_series);
+  own.map.expect_uses(1);
   own.map.to_velocities(before.p(), before.p());
   own.map.leap(t, now, before);
   own.map.to_momenta(before.p(), before.p());
