@@ -111,7 +111,7 @@ void FlowChoice::pass_on(Request& request) {
 
 void FlowChoice::announce(const Request& request) {
   const KrylovOptions& options = context_.options;
-  if (!options.log || request.is_paired) return;
+  if (!options.log) return;
   if (taker_ == nullptr) {
     if (!names_flow(options) || std::exchange(has_said_why_not_, true)) return;
     return options.log(
@@ -120,7 +120,7 @@ void FlowChoice::announce(const Request& request) {
                 "' does not suit these options, or this operator, time or vector: taking a Krylov "
                 "basis wherever that is so"));
   }
-  if (names_flow(options) || std::exchange(taker_->is_announced, true)) return;
+  if (names_flow(options) || request.is_paired || std::exchange(taker_->is_announced, true)) return;
   const double radians =
       std::abs(request.t) / request.readings * context_.hamiltonian.spectral_radius();
   const bool is_stiff = taker_->name == KrylovMethod::modal && radians > margins::radians_of_doubt;
