@@ -3,6 +3,7 @@
 #include <array>
 #include <boost/numeric/odeint/integrate/integrate_adaptive.hpp>
 #include <boost/numeric/odeint/stepper/generation.hpp>
+#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_fehlberg78.hpp>
 #include <cmath>
 #include <random>
@@ -85,28 +86,11 @@ class SweepProblem : public System {
     }
   }
 
-  /// The states at the looks, by Odeint's Fehlberg pair of order 8.
+  /// The states at the looks, by Odeint. The error estimate of Fehlberg's pair overlooks kinks.
   std::vector<Vector> reference(double tolerance) const {
     namespace odeint = boost::numeric::odeint;
-    const auto rate = [this](const Vector& x, Vector& dx, double t) {
-      const ConstView q = ConstView(x).q(), p = ConstView(x).p();
-      force(x, t, dx);
-      for (int i = 0; i < n_; ++i) {
-        dx[i] += kind == Kind::schroedinger ? restoring(p, i) : p[i];
-        dx[n_ + i] -=
-            restoring(q, i) + damping().mass * p[i] + damping().stiffness * restoring(p, i);
-      }
-      if (!loads_.empty()) dx[n_] += drive(t);
-    };
-    std::vector<Vector> states{initial};
-    for (int k = 0; k < looks; ++k) {
-      Vector x = states.back();
-      odeint::integrate_adaptive(odeint::make_controlled(tolerance, tolerance, 0.1,
-                                                         odeint::runge_kutta_fehlberg78<Vector>()),
-                                 rate, x, grid().time(k), grid().time(k + 1), 1e-3);
-      states.push_back(x);
-    }
-    return states;
+    return kind == Kind::contact ? solved(odeint::runge_kutta_dopri5<Vector>(), tolerance)
+                                 : solved(odeint::runge_kutta_fehlberg78<Vector>(), tolerance);
   }
 
   /// The energy norm and the norm of q; for Schrödinger's equation twice the 2-norm.
@@ -132,6 +116,29 @@ class SweepProblem : public System {
   /// Evenly spread in the logarithm.
   double between(double low, double high) {
     return low * std::pow(high / low, static_cast<double>(random_()) / std::mt19937::max());
+  }
+
+  template <class Stepper>
+  std::vector<Vector> solved(const Stepper& stepper, double tolerance) const {
+    namespace odeint = boost::numeric::odeint;
+    const auto rate = [this](const Vector& x, Vector& dx, double t) {
+      const ConstView q = ConstView(x).q(), p = ConstView(x).p();
+      force(x, t, dx);
+      for (int i = 0; i < n_; ++i) {
+        dx[i] += kind == Kind::schroedinger ? restoring(p, i) : p[i];
+        dx[n_ + i] -=
+            restoring(q, i) + damping().mass * p[i] + damping().stiffness * restoring(p, i);
+      }
+      if (!loads_.empty()) dx[n_] += drive(t);
+    };
+    std::vector<Vector> states{initial};
+    for (int k = 0; k < looks; ++k) {
+      Vector x = states.back();
+      odeint::integrate_adaptive(odeint::make_controlled(tolerance, tolerance, 0.1, stepper), rate,
+                                 x, grid().time(k), grid().time(k + 1), 1e-3);
+      states.push_back(x);
+    }
+    return states;
   }
 
   double stretch(ConstView q, int j) const { return (j < n_ ? q[j] : 0) - (j > 0 ? q[j - 1] : 0); }
