@@ -14,10 +14,9 @@ class Growth {
     newer_ = {elapsed, value};
   }
 
-  /// The power of the time by which the quantity has lately grown to this value; 1 if too little
-  /// is known.
-  double power(double elapsed, double value) const {
-    if (older_.elapsed == 0 || value == 0) return 1;
+  /// The power of the time by which the quantity has lately grown to this value, or `unknown`.
+  double power(double elapsed, double value, double unknown = 1) const {
+    if (older_.elapsed == 0 || value == 0) return unknown;
     return std::log(value / older_.value) / std::log(elapsed / older_.elapsed);
   }
 

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "step_control/course.hpp"
+#include "step_control/estimate.hpp"
 #include "step_control/tuning.hpp"
-#include "sympex/krylov/detail/large_vector.hpp"
 #include "sympex/krylov/detail/operator_parts.hpp"
 
 namespace sympex::detail {
@@ -19,16 +19,13 @@ constexpr double widest_change = 4;  // of the step, from one trial to the next
 constexpr double close_enough = 2;   // The order predicts the error over such a change.
 constexpr double onset = 4;          // A state that grows so much in one trial has no size yet.
 
-bool is_splitting(Integrator integrator) {
-  return uses_kicks(integrator) || integrator == I::midpoint;
-}
-
-/// The flows of a step and the sum of their lengths. Other schemes are taken as the dearest table.
-std::pair<double, double> flows_of(Integrator integrator, Remainder remainder) {
-  const Table table = table_of(is_splitting(integrator) ? integrator : I::symplectic8, remainder);
-  const bool joins_flows = table.kicks.front() == 0 && table.kicks.back() == 0;
-  return {static_cast<double>(table.flows.size() - (joins_flows ? 1 : 0)),
-          kernels::sum_of_magnitudes(table.flows)};
+bool allows_explicit(const Track& track, Integrator named) {
+  if (dynamic_cast<const SecondOrderOperator*>(track.hamiltonian.get()) == nullptr) return false;
+  if (track.system.remainder() == Remainder::general) return false;
+  if (named != I::automatic) return is_explicit(named);
+  // Kicks could step over a pulse, and those of the twin too.
+  return track.krylov.method == KrylovMethod::automatic && !has_varying_loads(track.system) &&
+         track.system.damping().is_zero();
 }
 
 }  // namespace
@@ -38,27 +35,13 @@ Pilots::Pilots(const Track& track, const RunOptions& options, Ruler& ruler, doub
     : track_(track),
       options_(options),
       ruler_(ruler),
-      lane_(track, options.integrator, tolerance, Lane::Role::side),
-      tolerance_(tolerance),
-      x_(x),
       t_(t),
       room_(std::abs(options.time.end - t)),
       motion_(ruler.motion(x, rate_of(track.system, x, t))),
-      scale_(larger(scale, motion_.scale)),
-      rounding_(ruler.rounding(x)),
-      size_(mean_size(*track.hamiltonian)) {
-  // Kicks could step over a pulse, and those of the twin too.
-  const bool suits_kicks = !has_varying_loads(track.system) && track.system.damping().is_zero();
-  const bool may_be_explicit =
-      dynamic_cast<const SecondOrderOperator*>(track.hamiltonian.get()) != nullptr &&
-      track.system.remainder() != Remainder::general &&
-      (options.integrator == I::automatic
-           ? track.krylov.method == KrylovMethod::automatic && suits_kicks
-           : is_explicit(options.integrator));
-  if (may_be_explicit) {
-    top_frequency_ = std::max(spectral_radius(*track.hamiltonian), 1 / track.duration);
-  }
-}
+      trials_(track, options.integrator, ruler, tolerance, x, larger(scale, motion_.scale)),
+      size_(mean_size(*track.hamiltonian)),
+      top_frequency_(std::max(spectral_radius(*track.hamiltonian), 1 / track.duration)),
+      may_be_explicit_(allows_explicit(track, options.integrator)) {}
 
 std::vector<Integrator> Pilots::candidates() const {
   if (options_.integrator != I::automatic) return {options_.integrator};
@@ -68,7 +51,7 @@ std::vector<Integrator> Pilots::candidates() const {
   std::vector schemes{I::symplectic4, I::verlet, I::aba1064, I::symplectic6, I::symplectic8};
   // Only its flows all go forwards, so that no step is too long for damping by stiffness.
   if (track_.system.damping().stiffness > 0) std::swap(schemes[0], schemes[1]);
-  if (top_frequency_ == 0) return schemes;
+  if (!may_be_explicit_) return schemes;
   const double step = std::min(longest_step_of(I::symplectic4), 1 / motion_.frequency);
   schemes.insert(step * top_frequency_ > tuning::stiff ? schemes.end() : schemes.begin(),
                  {I::explicit4, I::explicit6, I::explicit8});
@@ -82,15 +65,14 @@ double Pilots::longest_step_of(Integrator integrator) const {
 }
 
 Plan Pilots::plan_for(Integrator integrator, double step) const {
-  Plan plan{integrator, std::min(step, longest_step_of(integrator)),
-            static_cast<double>(info_of(integrator).order), track_.system.projection_interval()};
+  Plan plan{integrator, std::min(step, longest_step_of(integrator)), track_.system.projection_interval()};
   if (is_explicit(integrator)) {
     const double across = tuning::twin_stability / top_frequency_;
     const bool may_cross = track_.duration / across < tuning::most_steps_across_gap;
     plan.twin_limit = std::min(plan.twin_limit,
                                may_cross ? across : stability_limit(integrator) / top_frequency_);
   }
-  plan.step = actual_step(plan, options_.time);
+  plan.step = pace_of(plan, options_.time).step;
   return plan;
 }
 
@@ -102,8 +84,13 @@ double Pilots::cost_of(Integrator integrator, double step) {
   const double flow =
       is_explicit(integrator)
           ? ExplicitStages::cost(dynamic_cast<const SecondOrderOperator&>(*track_.hamiltonian))
-          : lane_.propagator().flow_cost(step * flow_time / flows);
+          : trials_.lane().propagator().flow_cost(step * flow_time / flows);
   return track_.duration / step * flows * (flow + kick);
+}
+
+double Pilots::cost_with_twin(const Plan& plan) {
+  const Pace pace = pace_of(plan, options_.time);
+  return cost_of(plan.integrator, pace.step) + cost_of(plan.integrator, pace.twin_step());
 }
 
 double Pilots::shortest_step(Integrator integrator) {
@@ -117,16 +104,12 @@ Plan Pilots::best(double aim) {
   const std::vector<Integrator> schemes = candidates();
   Plan best =
       plan_for(schemes.front(), std::min(track_.duration / fewest_steps, 2 / motion_.frequency));
-  const double error = forecast(best.integrator, best.step);
-  if (is_at_onset_) {  // The run itself will find out.
-    best.order = std::min(best.order, tuning::unproven_order);
-    return best;
-  }
+  const double error = forecast(best);
+  if (is_at_onset_) return best;  // The run itself will find out.
   best = tuned(best, error, aim);
   for (std::size_t i = 1; i < schemes.size(); ++i) {
     best = challenge(best, schemes[i], aim).value_or(best);
   }
-  best.order = observed_order(best);
   return best;
 }
 
@@ -136,14 +119,14 @@ Plan Pilots::tuned(Plan plan, double error, double aim) {
   double too_long = HUGE_VAL;
   for (int trial = 0; trial < most_trials; ++trial) {
     if (error > aim) too_long = plan.step;
-    const double change = std::pow(aim / error, 1 / plan.order);
+    const double change = std::pow(aim / error, 1.0 / info_of(plan.integrator).order);
     const double wanted = plan.step * std::clamp(change, 1 / widest_change, widest_change);
     const double step = std::max(std::min(wanted, too_long / tuning::least_refinement), shortest);
     const Plan next = plan_for(plan.integrator, step);
     const bool is_close = change < 1 ? change > 1 / close_enough : change < 1.3;
     if (next.step == plan.step || is_close) return next;
     plan = next;
-    error = forecast(plan.integrator, plan.step);
+    error = forecast(plan);
     if (error == 0 && std::isfinite(too_long)) break;  // Only noise is left.
   }
   return plan;
@@ -152,9 +135,9 @@ Plan Pilots::tuned(Plan plan, double error, double aim) {
 /// One trial at the step from which another scheme would be cheaper mostly settles the matter.
 std::optional<Plan> Pilots::challenge(const Plan& best, Integrator integrator, double aim) {
   constexpr double range = 32;  // of the steps at which schemes can cost the same
-  const double cost = cost_of(best.integrator, best.step);
+  const double cost = cost_with_twin(best);
   const auto is_cheaper = [&](double step) {
-    return cost_of(integrator, step) < tuning::worthwhile * cost;
+    return cost_with_twin(plan_for(integrator, step)) < tuning::worthwhile * cost;
   };
   double high = std::min(longest_step_of(integrator),
                          range * std::max(best.step, 1 / (range * motion_.frequency)));
@@ -164,33 +147,13 @@ std::optional<Plan> Pilots::challenge(const Plan& best, Integrator integrator, d
     (is_cheaper(middle) ? high : low) = middle;
   }
   Plan plan = plan_for(integrator, high);
-  const Stretch trial = window(plan.step);
+  const Stretch trial = window(pace_of(plan, options_.time).twin_step());
   const double share = 3 * std::abs(trial.to - trial.from) / track_.duration;
-  if (share * cost_of(integrator, plan.step) > tuning::challenge_budget * cost) return {};
-  const double error = forecast(integrator, plan.step);
+  if (share * cost_of(integrator, std::abs(trial.step)) > tuning::challenge_budget * cost) return {};
+  const double error = forecast(plan);
   if (error > aim) return {};
   plan = tuned(plan, error, aim);
   return is_cheaper(plan.step) ? std::optional(plan) : std::nullopt;
-}
-
-/// Stiff modes and rough forces keep a scheme from its order until the step is far shorter.
-double Pilots::observed_order(const Plan& plan) {
-  const double unproven = std::min(plan.order, tuning::unproven_order);
-  const std::size_t thirds = (window(plan.step).count + 2) / 3;
-  const double length = 3 * static_cast<double>(thirds) * plan.step;
-  if (length > room_ || plan.order <= unproven) return unproven;
-  const double sign = std::copysign(1.0, options_.time.end - options_.time.start);
-  const Stretch stretch{t_, t_ + sign * length, sign * plan.step, 3 * thirds};
-  const auto error_in = [&](std::size_t steps) {
-    return fly(plan.integrator, stretch.in_steps(steps), coarse_)
-               ? beyond_noise(coarse_, fine_, plan.integrator, 6 * thirds)
-               : HUGE_VAL;
-  };
-  if (!fly(plan.integrator, stretch.in_steps(6 * thirds), fine_)) return unproven;
-  const double own = error_in(3 * thirds);
-  if (own == 0) return plan.order;
-  const double order = std::log(error_in(2 * thirds) / own) / std::log(1.5);
-  return order > 1 ? std::min(order, plan.order) : 1;
 }
 
 Stretch Pilots::window(double step) const {
@@ -202,36 +165,27 @@ Stretch Pilots::window(double step) const {
   return {t_, t_ + steps * step, step, static_cast<std::size_t>(steps)};
 }
 
-bool Pilots::fly(Integrator integrator, const Stretch& stretch, std::vector<double>& y) {
-  assign_large(y, x_);
-  lane_.start(integrator);
-  return lane_.try_walk(y, stretch);
+/// Errors in phase add up, and those of modes that a step does not resolve mostly stay.
+double Pilots::growth_power(const Plan& plan) const {
+  if (is_explicit(plan.integrator)) return tuning::growth_of_explicit;
+  return plan.step * top_frequency_ < tuning::resolved_turn ? tuning::growth_of_resolved
+                                                            : tuning::growth_of_stiff;
 }
 
-/// The relative distance of two results, or 0 if rounding and the flows can explain it.
-double Pilots::beyond_noise(ConstView a, ConstView b, Integrator integrator, std::size_t steps) {
-  const Size scale = larger(scale_, ruler_.scale(b));
-  const double stages =
-      static_cast<double>(steps) * flows_of(integrator, track_.system.remainder()).first;
-  const double noise = 4 * std::sqrt(stages) * relative(rounding_, scale);
-  const double distance = relative(ruler_.distance(a, b), scale);
-  return distance > std::max(noise, tolerance_ * tuning::pilot_share) ? distance : 0;
-}
-
-double Pilots::forecast(Integrator integrator, double step) {
-  const Stretch stretch = window(step);
-  if (!fly(integrator, stretch, coarse_)) return HUGE_VAL;
-  if (!fly(integrator, stretch.in_steps(2 * stretch.count), fine_)) return HUGE_VAL;
-  const double distance = beyond_noise(coarse_, fine_, integrator, 2 * stretch.count);
-  is_at_onset_ = scale_.energy == 0 || (distance < tuning::unrelated &&
-                                        ruler_.scale(fine_).energy > onset * scale_.energy);
+double Pilots::forecast(const Plan& plan) {
+  const Pace pace = pace_of(plan, options_.time);
+  const Stretch stretch = window(pace.twin_step()), halved = stretch.in_steps(2 * stretch.count);
+  if (!trials_.fly(plan.integrator, stretch, coarse_)) return HUGE_VAL;
+  if (!trials_.fly(plan.integrator, halved, fine_)) return HUGE_VAL;
+  const double distance = trials_.beyond_noise(coarse_, fine_, plan.integrator, halved.count);
+  const double size = trials_.scale().energy;
+  is_at_onset_ =
+      size == 0 || (distance < tuning::unrelated && ruler_.scale(fine_).energy > onset * size);
   if (distance > tuning::unrelated) return HUGE_VAL;
-  // The run goes by its twin's estimate, which overstates the error of a high order.
-  const double order = info_of(integrator).order;
-  const double overstated = (std::pow(1.5, order) - 1) / credit(order, 1.5);
-  const double growth =
-      std::pow(track_.duration / std::abs(stretch.to - stretch.from), tuning::pilot_growth);
-  return distance / (1 - std::exp2(-order)) * overstated * growth;
+  const double order = info_of(plan.integrator).order;
+  const double from_twin = distance * (1 - std::pow(pace.ratio, -order)) / (1 - std::exp2(-order));
+  const double span = track_.duration / std::abs(stretch.to - stretch.from);
+  return std::pow(span, growth_power(plan)) * from_twin / credit(order, pace.ratio);
 }
 
 }  // namespace sympex::detail

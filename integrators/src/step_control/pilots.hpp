@@ -2,9 +2,8 @@
 
 #include <optional>
 
-#include "step_control/lane.hpp"
 #include "step_control/plan.hpp"
-#include "step_control/ruler.hpp"
+#include "step_control/trials.hpp"
 
 namespace sympex::detail {
 
@@ -19,41 +18,38 @@ class Pilots {
   /// The cheapest plan that is expected to end the run with this error.
   Plan best(double aim);
 
-  /// The error that a whole run is expected to end with: infinite if the step fails, and 0 if a
-  /// trial sees nothing but noise.
-  double forecast(Integrator integrator, double step);
+  /// The error that a whole run is expected to estimate at its end: infinite if the step fails, and
+  /// 0 if a trial sees nothing but noise.
+  double forecast(const Plan& plan);
 
   /// Below this step a run is not worth the wait.
   double shortest_step(Integrator integrator);
 
-  StepReport take_report() { return lane_.take_report(); }
+  StepReport take_report() { return trials_.lane().take_report(); }
 
  private:
   std::vector<Integrator> candidates() const;
   Plan plan_for(Integrator integrator, double step) const;
   double longest_step_of(Integrator integrator) const;
   double cost_of(Integrator integrator, double step);
+  double cost_with_twin(const Plan& plan);
 
   Plan tuned(Plan plan, double error, double aim);
   std::optional<Plan> challenge(const Plan& best, Integrator integrator, double aim);
-  double observed_order(const Plan& plan);
 
   Stretch window(double step) const;
-  bool fly(Integrator integrator, const Stretch& stretch, std::vector<double>& y);
-  double beyond_noise(ConstView a, ConstView b, Integrator integrator, std::size_t steps);
+  double growth_power(const Plan& plan) const;
 
   const Track& track_;
   const RunOptions& options_;
   Ruler& ruler_;
-  Lane lane_;
-  double tolerance_;
-  ConstView x_;
   double t_;
   double room_;  // the time that is left for a trial
   Ruler::Motion motion_;
-  Size scale_, rounding_;
+  Trials trials_;
   double size_;
-  double top_frequency_ = 0;  // 0 where no explicit scheme applies
+  double top_frequency_;
+  bool may_be_explicit_;
   bool is_at_onset_ = false;  // forcing has only begun to move the state
   std::vector<double> coarse_, fine_;
 };

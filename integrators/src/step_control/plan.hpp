@@ -9,37 +9,38 @@ namespace sympex::detail {
 struct Plan {
   Integrator integrator = Integrator::automatic;
   double step = 0;        ///< At most.
-  double order = 0;       ///< As far as the error has been seen to follow the scheme's order.
   double twin_limit = 0;  ///< The longest step that the twin may take.
 };
 
-/// How an interval between two looks is cut into legs, at whose ends the run and its twin meet.
+/// The run and its twin meet at the end of each leg. A leg is a part of the interval between two
+/// looks, or spans several intervals where each has few steps.
 struct Legs {
-  std::size_t count = 1;
-  std::size_t steps = 0;       ///< Of the run, in each leg.
-  std::size_t twin_steps = 0;  ///< About two thirds as many.
+  std::size_t in_interval = 1;
+  std::size_t intervals = 1;
+  std::size_t steps = 0;  ///< Of the run, in each leg.
+  std::size_t twin_steps = 0;
 
   double ratio() const { return static_cast<double>(steps) / static_cast<double>(twin_steps); }
 };
 
-/// Where one step reaches from look to look, a leg spans this many looks and two steps of the twin.
-constexpr std::size_t looks_in_wide_leg = 3;
+constexpr std::size_t most_intervals_in_leg = 5;
 
 /// The length of the grid's usual interval, or of its longest if they are uneven.
 double usual_interval(const TimeGrid& grid);
 
-bool has_wide_legs(const Plan& plan, const TimeGrid& grid);
+/// How many intervals one leg could span, of which the first leads from this time to this look.
+std::size_t intervals_alike(const TimeGrid& grid, double from, std::size_t look);
 
-/// For an interval that is not in a wide leg.
-Legs legs_of(const Plan& plan, const TimeGrid& grid, double interval);
+/// The legs for an interval, which is the first of so many alike.
+Legs legs_of(const Plan& plan, const TimeGrid& grid, double interval, std::size_t alike);
 
-/// The step that the run takes in the usual interval.
-double actual_step(const Plan& plan, const TimeGrid& grid);
+/// The steps that a plan comes to in the usual interval.
+struct Pace {
+  double step = 0;
+  double ratio = 0;  ///< The twin's step over the run's.
 
-/// The twin's step over the run's.
-double step_ratio(const Plan& plan, const TimeGrid& grid);
-
-/// By how much the run's error is taken to be smaller than its distance from the twin.
-double credit(double order, double step_ratio);
+  double twin_step() const { return ratio * step; }
+};
+Pace pace_of(const Plan& plan, const TimeGrid& grid);
 
 }  // namespace sympex::detail

@@ -15,21 +15,41 @@ constexpr double usual_legs = 32;
 constexpr double fewest_steps_in_leg = 9;
 constexpr double most_steps_in_leg = 48;
 
+// The twin's step over the run's. A low order stays in its range over longer steps.
+constexpr double twin_ratio = 1.5;
+constexpr double twin_ratio_of_low = 1.8;
+constexpr double twin_ratio_of_low_explicit = 2;
+constexpr double least_twin_ratio = 1.35;   // A closer twin shows too little of the error.
+constexpr double gain_of_wider_leg = 0.05;  // in that ratio, to pay for holding more looks
+constexpr double memory_for_looks = 0.125;  // of max_memory, for those that are not yet confirmed
+
 // Between 3 steps and 2, order 8 promises a factor of 25, but a resonance or a kink gives less.
-constexpr double most_credit = 6;
+constexpr double most_credit = 10;
 constexpr double least_credit = 0.5;  // order 1
 constexpr double unproven_order = 2;
+constexpr double unexplained_order = 4;
+constexpr double amplification = 8;  // of a tested step's errors, by the motion and other states
+constexpr double most_unproven_credit = 100;
+constexpr double share_of_order = 1;
+constexpr double trust_runs = 0;
+constexpr double floor_on_hope = 0;
 
 // Two solutions that are further apart than this say nothing about the order or each other's size.
 constexpr double unrelated = 0.1;
 
 // Pilots.
-constexpr double pilot_share = 0.005;  // of the run, in one trial
+constexpr double pilot_share = 0.001;  // of the run, in one trial
 constexpr double most_pilot_steps = 256;
-constexpr double pilot_growth = 0.7;  // Errors grow as t to this power: some stay, some add up.
-constexpr double challenge_budget = 0.04;  // of the run's cost, for trying one other scheme
+constexpr double flow_noise = 0.005;  // of the tolerance, in a trial
+constexpr double challenge_budget = 0.03;  // of the run's cost, for trying one other scheme
 constexpr double worthwhile = 0.85;        // of the best cost, to change the scheme
 constexpr double stiff = 30;  // Where a step turns the fastest mode further, flows are tried first.
+
+// Errors grow as t to these powers. A step resolves a mode that it turns by a few radians at most.
+constexpr double growth_of_explicit = 0.95;
+constexpr double growth_of_resolved = 0.7;
+constexpr double growth_of_stiff = 0.3;
+constexpr double resolved_turn = 4.5;
 
 // Costs that no operator reports, in the units of SolveCost.
 constexpr double stage_overhead = 20;
@@ -45,9 +65,10 @@ constexpr double work_always_allowed = 1e10;
 constexpr double most_steps_per_radian = 1e4;
 
 // New starts.
-constexpr double earliest_forecast = 1.0 / 16;  // of the run: before, errors that stay dominate
-constexpr double latest_forecast = 1.0 / 3;     // after it, waiting for the miss costs little more
-constexpr double forecast_margin = 1.5;
+constexpr double earliest_forecast = 0.1;  // of the run: before, errors that stay dominate
+constexpr double scouted_share = 0.1;
+constexpr double doubt_of_forecast = 0.4;  // A forecast counts by the progress to this power.
+constexpr double steady = 2;  // Growth by a higher power of t is an event, and no trend.
 constexpr double furthest_forecast = 30;  // No error is expected to grow by more.
 constexpr double least_refinement = 1.25;
 constexpr double most_refinement = 10;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <array>
 #include <exception>
+#include <map>
 #include <optional>
 
 #include "step_control/growth.hpp"
@@ -11,10 +11,14 @@
 
 namespace sympex::detail {
 
-/// A state from which a run can be computed, with the look that comes next.
-struct Origin {
+/// A state and its time.
+struct Moment {
   std::vector<double> x;
   double time = 0;
+};
+
+/// A state from which a run can be computed, with the look that comes next.
+struct Origin : Moment {
   std::size_t first = 0;
 };
 
@@ -23,7 +27,7 @@ struct Evidence {
   Size scale;               ///< The largest of the run.
   Size distance;            ///< The largest from the twin.
   Growth growth;            ///< Of the relative distance.
-  double surge_energy = 0;  ///< The scale when it last tripled,
+  double surge_energy = 0;  ///< The size of the state when it last tripled,
   double surge_time = 0;    ///< and the time elapsed by then.
 };
 
@@ -44,14 +48,15 @@ class TwinRun {
   void resume(Frame frame, double t, std::size_t next, const Evidence& evidence);
 
   /// Takes both over the next leg and compares them. A NumericalError of the run is kept as
-  /// failure(), and ends it.
-  void take_leg();
+  /// failure(), and ends it. The looks from `wanted` on are held, as far as memory allows.
+  void take_leg(std::size_t wanted);
   void drop_twin() { twin_.reset(); }
 
   bool has_reached(std::size_t look) const { return next_look_ > look; }
   std::exception_ptr failure() const { return failure_; }
 
-  /// For a look of the last leg.
+  /// Whether frame() has all the looks that were wanted and have been reached.
+  bool has_all_looks() const { return has_all_looks_; }
   const Frame& frame(std::size_t look) const;
 
   /// Where the last leg ended.
@@ -63,15 +68,20 @@ class TwinRun {
 
   /// The largest relative distance so far, and the power of t by which it grows.
   double distance() const;
-  double growth() const { return evidence_.growth.power(elapsed(), distance()); }
+  double growth() const { return evidence_.growth.power(elapsed(), distance(), usual_growth); }
 
   /// Whether the state has tripled in the second half of the time so far.
   bool is_surging() const { return elapsed() < 2 * evidence_.surge_time; }
+
+  /// The twin when the state last tripled; empty if it never did.
+  const Moment& last_surge() const { return surge_; }
 
   /// The counts of both since the last call.
   StepReport take_counts();
 
  private:
+  static constexpr double usual_growth = 0.5;  // between errors that stay and those that add up
+
   /// It passes so many looks, and ends at the last of them.
   struct Leg {
     Stretch stretch;
@@ -82,16 +92,21 @@ class TwinRun {
   void walk(const Stretch& stretch);
   void walk_twin(const Leg& leg);
   void compare();
+  void hold_front(std::size_t wanted);
+  void keep_if_surge(double t);
 
   const TimeGrid& grid_;
   Ruler& ruler_;
   const Origin& origin_;
   Plan plan_;
-  bool is_wide_;
+  std::size_t most_held_;
   Lane lane_;
   std::optional<Lane> twin_;
   Frame front_;
-  std::array<Frame, looks_in_wide_leg - 1> held_;  // the looks inside a wide leg
+  std::optional<std::size_t> front_look_;  // if the front is at a look
+  std::map<std::size_t, Frame> held_;      // the looks behind it
+  bool has_all_looks_ = true;
+  Moment surge_;
   std::vector<double> twin_x_;
   double time_;
   std::size_t next_look_;
