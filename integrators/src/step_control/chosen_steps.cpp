@@ -169,8 +169,8 @@ class ChosenSteps : public Course {
   /// growth shows only after a while.
   bool has_more_to_tell() const {
     if (!std::isfinite(run_->distance()) || run_->time() == grid_.end) return false;
-    return run_->is_surging() || (progress() < tuning::scouted_share && is_related() &&
-                                  run_->growth() < tuning::sudden);
+    return run_->is_surging() ||
+           (progress() < tuning::scouted_share && is_related() && run_->growth() < tuning::sudden);
   }
 
   void judge() {
@@ -244,9 +244,9 @@ class ChosenSteps : public Course {
     if (std::isfinite(run_->distance())) return;
     failures_.note(progress(), memory_.scale.energy);
     if (!failures_.show_a_singularity()) return;
-    throw NumericalError(message("the solution grows without bound near t = ",
-                                 shown(run_->elapsed()),
-                                 ", however short the step; end the run before that"));
+    throw NumericalError(
+        message("the solution grows without bound near t = ", shown(run_->elapsed()),
+                ", however short the step; end the run before that"));
   }
 
   /// Once a shorter step has not been enough, finds out whether any could be.
@@ -271,9 +271,10 @@ class ChosenSteps : public Course {
   void refine(double expected) {
     const double gain = is_related() ? expected / aim() : 1;
     const double order = memory_.estimate.expected_order(plan_.integrator, gap());
-    const double factor = is_related() ? std::clamp(std::pow(gain, 1 / order),
-                                                    tuning::least_refinement, tuning::most_refinement)
-                                       : tuning::blind_refinement;
+    const double factor = is_related()
+                              ? std::clamp(std::pow(gain, 1 / order), tuning::least_refinement,
+                                           tuning::most_refinement)
+                              : tuning::blind_refinement;
     ++memory_.refinements;
     replaced_ = is_related() ? last_leg_ : Sample{};
     Plan next = plan_;
@@ -284,7 +285,7 @@ class ChosenSteps : public Course {
       memory_.estimate = {};
     }
     plan_ = next;
-    memory_.estimate.shorten(pace_of(plan_, grid_).twin_step() > 0 ? pace_.twin_step() / pace_of(plan_, grid_).twin_step() : 1);
+    memory_.estimate.shorten(pace_.twin_step() / pace_of(plan_, grid_).twin_step());
     // It may be the flows' errors that have grown.
     memory_.tolerance = std::max(memory_.tolerance / std::min(gain, tuning::furthest_forecast),
                                  std::min(memory_.tolerance, tuning::finest_tolerance));
@@ -327,8 +328,8 @@ class ChosenSteps : public Course {
     const std::string steps =
         message("a step of ", shown_roughly(pace_.step), " with ", name_of(plan_.integrator));
     return message("the accuracy of ", options_.accuracy,
-                   " holds up to t = ", shown(memory_.accurate_until), " only: ",
-                   memory_.obstacle.explain(shown(memory_.obstacle.horizon()), steps));
+                   " holds up to t = ", shown(memory_.accurate_until),
+                   " only: ", memory_.obstacle.explain(shown(memory_.obstacle.horizon()), steps));
   }
 
   double time_at(double elapsed) const {

@@ -18,9 +18,8 @@ double Estimate::explained(Gap gap) const {
 double Estimate::error(Gap gap, double ratio) const {
   const double limit = order_of_runs_ > 0 ? order_of_runs_ : HUGE_VAL;
   const double known = explained(gap);
-  const double unproven = order_of_runs_>0 && tuning::trust_runs ? std::max(std::min(tuning::unproven_order, limit), limit - tuning::trust_runs) : std::min(tuning::unproven_order, limit);
   return known / credit(std::min(order_, limit), ratio) +
-         (gap.distance - known) / std::min(credit(unproven, ratio), tuning::most_unproven_credit);
+         (gap.distance - known) / credit(std::min(tuning::unproven_order, limit), ratio);
 }
 
 bool Estimate::is_worth_a_test(Gap gap) const {
@@ -40,16 +39,17 @@ void Estimate::test(Trials& trials, Integrator integrator, const Stretch& twin_s
   if (rate <= rate_ || !trials.fly(integrator, twin_step.in_steps(2), other)) return;
   const double near = trials.beyond_noise(other, finest, integrator, 3);
   const double order = near > 0 ? std::log2(std::max(far / near - excess, 2.0)) : HUGE_VAL;
-  order_ = std::min(order * tuning::share_of_order, static_cast<double>(info_of(integrator).order));
+  order_ = std::min(order, static_cast<double>(info_of(integrator).order));
   rate_ = rate;
 }
 
 double Estimate::expected_order(Integrator integrator, Gap gap) const {
   const double nominal = info_of(integrator).order;
-  const double hoped =
-      explained(gap) == gap.distance ? nominal : std::min(nominal, tuning::unexplained_order);
+  const double hoped = explained(gap) == gap.distance
+                           ? nominal
+                           : std::clamp(tuning::unexplained_order, nominal / 2, nominal);
   const double seen = order_of_runs_ > 0 ? order_of_runs_ : order_ > 0 ? order_ : hoped;
-  return std::max(std::min(seen, hoped), std::min(tuning::floor_on_hope ? hoped : std::max(seen, hoped), nominal / 2));
+  return std::clamp(seen, nominal / 2, hoped);
 }
 
 void Estimate::shorten(double factor) {

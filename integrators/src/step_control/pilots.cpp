@@ -65,7 +65,8 @@ double Pilots::longest_step_of(Integrator integrator) const {
 }
 
 Plan Pilots::plan_for(Integrator integrator, double step) const {
-  Plan plan{integrator, std::min(step, longest_step_of(integrator)), track_.system.projection_interval()};
+  Plan plan{integrator, std::min(step, longest_step_of(integrator)),
+            track_.system.projection_interval()};
   if (is_explicit(integrator)) {
     const double across = tuning::twin_stability / top_frequency_;
     const bool may_cross = track_.duration / across < tuning::most_steps_across_gap;
@@ -149,7 +150,8 @@ std::optional<Plan> Pilots::challenge(const Plan& best, Integrator integrator, d
   Plan plan = plan_for(integrator, high);
   const Stretch trial = window(pace_of(plan, options_.time).twin_step());
   const double share = 3 * std::abs(trial.to - trial.from) / track_.duration;
-  if (share * cost_of(integrator, std::abs(trial.step)) > tuning::challenge_budget * cost) return {};
+  if (share * cost_of(integrator, std::abs(trial.step)) > tuning::challenge_budget * cost)
+    return {};
   const double error = forecast(plan);
   if (error > aim) return {};
   plan = tuned(plan, error, aim);
@@ -165,11 +167,14 @@ Stretch Pilots::window(double step) const {
   return {t_, t_ + steps * step, step, static_cast<std::size_t>(steps)};
 }
 
-/// Errors in phase add up, and those of modes that a step does not resolve mostly stay.
+/// Errors in phase add up. The others mostly stay: those of modes that a step does not resolve or
+/// that are damped, and those of a wave that disperses.
 double Pilots::growth_power(const Plan& plan) const {
   if (is_explicit(plan.integrator)) return tuning::growth_of_explicit;
-  return plan.step * top_frequency_ < tuning::resolved_turn ? tuning::growth_of_resolved
-                                                            : tuning::growth_of_stiff;
+  const bool adds_up = plan.step * top_frequency_ < tuning::resolved_turn &&
+                       track_.system.damping().is_zero() &&
+                       track_.system.remainder() != Remainder::general;
+  return adds_up ? tuning::growth_of_resolved : tuning::least_growth;
 }
 
 double Pilots::forecast(const Plan& plan) {

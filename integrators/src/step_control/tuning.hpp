@@ -27,12 +27,8 @@ constexpr double memory_for_looks = 0.125;  // of max_memory, for those that are
 constexpr double most_credit = 10;
 constexpr double least_credit = 0.5;  // order 1
 constexpr double unproven_order = 2;
-constexpr double unexplained_order = 4;
-constexpr double amplification = 8;  // of a tested step's errors, by the motion and other states
-constexpr double most_unproven_credit = 100;
-constexpr double share_of_order = 1;
-constexpr double trust_runs = 0;
-constexpr double floor_on_hope = 0;
+constexpr double unexplained_order = 4;  // to refine by, where no test has found the errors' cause
+constexpr double amplification = 8;  // of a tested step's errors, by the motion and at other states
 
 // Two solutions that are further apart than this say nothing about the order or each other's size.
 constexpr double unrelated = 0.1;
@@ -40,7 +36,7 @@ constexpr double unrelated = 0.1;
 // Pilots.
 constexpr double pilot_share = 0.001;  // of the run, in one trial
 constexpr double most_pilot_steps = 256;
-constexpr double flow_noise = 0.005;  // of the tolerance, in a trial
+constexpr double flow_noise = 0.005;       // of the tolerance, in a trial
 constexpr double challenge_budget = 0.03;  // of the run's cost, for trying one other scheme
 constexpr double worthwhile = 0.85;        // of the best cost, to change the scheme
 constexpr double stiff = 30;  // Where a step turns the fastest mode further, flows are tried first.
@@ -48,7 +44,7 @@ constexpr double stiff = 30;  // Where a step turns the fastest mode further, fl
 // Errors grow as t to these powers. A step resolves a mode that it turns by a few radians at most.
 constexpr double growth_of_explicit = 0.95;
 constexpr double growth_of_resolved = 0.7;
-constexpr double growth_of_stiff = 0.3;
+constexpr double least_growth = 0.3;
 constexpr double resolved_turn = 4.5;
 
 // Costs that no operator reports, in the units of SolveCost.

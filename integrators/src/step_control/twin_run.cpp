@@ -10,7 +10,8 @@ namespace {
 
 std::size_t looks_to_hold(const Track& track) {
   const double budget = tuning::memory_for_looks * static_cast<double>(track.krylov.max_memory);
-  const double looks = budget / (sizeof(double) * mean_size(*track.hamiltonian) + sizeof(TwinRun::Frame));
+  const double looks =
+      budget / (sizeof(double) * mean_size(*track.hamiltonian) + sizeof(TwinRun::Frame));
   return std::max(static_cast<std::size_t>(looks), most_intervals_in_leg);
 }
 

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
 
 #include <lapack.h>
@@ -198,7 +199,11 @@ void find_shapes(const GradedFactor& graded, const Entries& mass, Eigen::Ref<Mat
   int info = 0;
   LAPACK_dgesvj("G", "U", "V", &n, &n, left.data(), &n, values.data(), &n, right.data(), &n,
                 work.data(), &work_size, &info);
-  if (info != 0) throw NumericalError("the eigenvalue problem of K and M did not converge");
+  // Its test asks for angles at the very level of rounding, which two columns may never pass.
+  const double largest_cosine = work[4];
+  if (info != 0 && !(largest_cosine <= 16 * n * std::numeric_limits<double>::epsilon())) {
+    throw NumericalError("the eigenvalue problem of K and M did not converge");
+  }
   values = (work[0] * values).reverse().eval();
   right.rowwise().reverseInPlace();
 
