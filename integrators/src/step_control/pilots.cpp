@@ -17,7 +17,26 @@ constexpr double fewest_steps = 16;  // in a run, at the first guess
 constexpr int most_trials = 12;      // of one scheme
 constexpr double widest_change = 4;  // of the step, from one trial to the next
 constexpr double close_enough = 2;   // The order predicts the error over such a change.
+constexpr double close_above = 1.3;  // The same towards steps that no trial has reached.
 constexpr double onset = 4;          // A state that grows so much in one trial has no size yet.
+
+/// The last trials on either side of the aim.
+struct Bracket {
+  struct Trial {
+    double step;
+    double error;
+  };
+  Trial good{0, 0}, too_long{HUGE_VAL, HUGE_VAL};
+
+  bool is_closed() const { return good.error > 0 && std::isfinite(too_long.error); }
+
+  /// Once a step fails to resolve the state's modes, errors rise faster than the order says.
+  double order(double nominal) const {
+    if (!is_closed()) return nominal;
+    return std::max(nominal,
+                    std::log(too_long.error / good.error) / std::log(too_long.step / good.step));
+  }
+};
 
 bool allows_explicit(const Track& track, Integrator named) {
   if (dynamic_cast<const SecondOrderOperator*>(track.hamiltonian.get()) == nullptr) return false;
@@ -117,18 +136,20 @@ Plan Pilots::best(double aim) {
 /// From a plan and its forecast to the step that meets the aim.
 Plan Pilots::tuned(Plan plan, double error, double aim) {
   const double shortest = shortest_step(plan.integrator);
-  double too_long = HUGE_VAL;
+  Bracket bracket;
   for (int trial = 0; trial < most_trials; ++trial) {
-    if (error > aim) too_long = plan.step;
-    const double change = std::pow(aim / error, 1.0 / info_of(plan.integrator).order);
+    (error > aim ? bracket.too_long : bracket.good) = {plan.step, error};
+    const double change = std::pow(aim / error, 1 / bracket.order(info_of(plan.integrator).order));
     const double wanted = plan.step * std::clamp(change, 1 / widest_change, widest_change);
-    const double step = std::max(std::min(wanted, too_long / tuning::least_refinement), shortest);
+    const double step =
+        std::max(std::min(wanted, bracket.too_long.step / tuning::least_refinement), shortest);
     const Plan next = plan_for(plan.integrator, step);
-    const bool is_close = change < 1 ? change > 1 / close_enough : change < 1.3;
+    const bool is_close =
+        change > 1 / close_enough && change < (bracket.is_closed() ? close_enough : close_above);
     if (next.step == plan.step || is_close) return next;
     plan = next;
     error = forecast(plan);
-    if (error == 0 && std::isfinite(too_long)) break;  // Only noise is left.
+    if (error == 0 && std::isfinite(bracket.too_long.step)) break;  // Only noise is left.
   }
   return plan;
 }

@@ -147,12 +147,22 @@ class PadeFlow : public Flow {
     };
     const double allowed = request.whole_error();
     const double room = request.is_step() ? margins::room_for_roughness : 1;
-    Fit best = fit_at(0);
     double aim = allowed / room;
-    if (best.error > aim && rungs > 1) {
+    // What no rung removes, such as rounding errors, is no reason to climb.
+    const auto settle_for = [&](double least) {
+      aim = std::min(allowed, std::max(aim, 2 * least));
+    };
+    // The lowest rungs are the cheapest to test, and mostly one of them will do.
+    Fit best = fit_at(0);
+    for (std::size_t rung = 1; rung < std::min(rungs, tuning::rungs_in_turn); ++rung) {
+      if (best.error <= aim) break;
+      const Fit next = fit_at(rung);
+      if (best.error < std::min(2 * next.error, allowed / std::sqrt(room))) settle_for(next.error);
+      if (best.error > aim) best = next;
+    }
+    if (best.error > aim && rungs > tuning::rungs_in_turn) {
       best = fit_at(rungs - 1);
-      // What no rung removes, such as rounding errors, is no reason to climb.
-      aim = std::min(allowed, std::max(aim, 2 * best.error));
+      settle_for(best.error);
       for (std::size_t low = 1, high = rungs - 1; low < high && best.error <= aim;) {
         const std::size_t middle = (low + high) / 2;
         const Fit fit = fit_at(middle);

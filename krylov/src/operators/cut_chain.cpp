@@ -17,8 +17,10 @@ using kernels::load;
 using kernels::store;
 using kernels::width_of;
 
-// A product of multipliers below this passes nothing on.
-constexpr double negligible = 1e-19;
+// A product of multipliers below this passes on less than rounding does. Testing for it takes
+// longer than a row.
+constexpr double negligible = 5e-17;
+constexpr std::size_t rows_between_tests = 16;
 
 // Rows of each strand that are moved at once, so that both layouts are read from the cache.
 constexpr std::size_t block = 64;
@@ -171,7 +173,7 @@ void CutChain::eliminate(Complex z, Factors& factors) const {
       if (round > 0) change.carry(leaks, j, {});
       leak.write(leaks, j);
       change.carry(leaks, j, {});
-      if (round > 0 && j % block == 0 && change.size() < negligible) return;
+      if (round > 0 && j % rows_between_tests == 0 && change.size() < negligible) return;
       outer = {spring * leak.re, spring * leak.im};
     }
     ends = outer;
@@ -182,7 +184,8 @@ template <class Pack>
 void CutChain::find_reach(Factors& factors) const {
   Row<Pack> down{Pack{} + 1, {}}, up = down;
   std::size_t rows = 0;
-  for (; rows < length_ && down.size() + up.size() > negligible; ++rows) {
+  for (; rows < length_; ++rows) {
+    if (rows % rows_between_tests == 0 && down.size() + up.size() <= negligible) break;
     down.carry(rows_of(factors.leak), rows, {});
     up.carry(rows_of(factors.leak), length_ - 1 - rows, {});
   }
@@ -296,29 +299,37 @@ void CutChain::join(const Vector& q, const Vector& v, View x) const {
 
 double CutChain::squared_strain(Vector& q) const {
   fill_margins(q);
-  const double *const x = rows_of(q), *const springs = rows_of(springs_),
-                      *const sums = rows_of(sums_);
-  return std::abs(closing_spring_) * std::pow(across_closure(q), 2) +
-         kernels::with_packs([&](auto) {
-           double sum = 0;
-#pragma omp simd reduction(+ : sum)
-           for (std::size_t i = 0; i < strands_ * length_; ++i) {
-             const double stretch = x[i + strands_] - x[i];
-             sum += std::abs(springs[i]) * stretch * stretch + std::abs(sums[i]) * x[i] * x[i];
-           }
-           return sum;
-         });
+  const double open = kernels::with_packs([&](auto packs) {
+    using Pack = kernels::PackIn<decltype(packs)>;
+    constexpr std::size_t width = width_of<Pack>;
+    const double *const x = rows_of(q), *const springs = rows_of(springs_),
+                        *const sums = rows_of(sums_);
+    Pack between{}, to_ground{};
+    for (std::size_t i = 0; i < width * length_; i += width) {
+      Pack here, next, spring, ground;
+      load(here, x + i), load(next, x + i + width);
+      load(spring, springs + i), load(ground, sums + i);
+      between += (spring < 0 ? -spring : spring) * (next - here) * (next - here);
+      to_ground += (ground < 0 ? -ground : ground) * here * here;
+    }
+    return kernels::sum_of<Pack>(between + to_ground);
+  });
+  return open + std::abs(closing_spring_) * std::pow(across_closure(q), 2);
 }
 
 double CutChain::squared_speed(const Vector& v) const {
   const double *const x = rows_of(v), *const masses = rows_of(masses_);
   const std::size_t count = strands_ * length_;
   if (has_unit_masses_) return kernels::dot({x, count}, {x, count});
-  return kernels::with_packs([&](auto) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = 0; i < count; ++i) sum += masses[i] * x[i] * x[i];
-    return sum;
+  return kernels::with_packs([&](auto packs) {
+    using Pack = kernels::PackIn<decltype(packs)>;
+    Pack sum{};
+    for (std::size_t i = 0; i < count; i += width_of<Pack>) {
+      Pack mass, speed;
+      load(mass, masses + i), load(speed, x + i);
+      sum += mass * speed * speed;
+    }
+    return kernels::sum_of(sum);
   });
 }
 

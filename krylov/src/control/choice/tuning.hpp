@@ -84,9 +84,10 @@ constexpr double factor_bytes_per_solve_work = 24;  // of one that rules out gro
 constexpr std::array<std::size_t, 4> pade_pairs{2, 3, 4, 6};
 constexpr double cutting = 2, complex_solve = 1.8;  // nanoseconds for each coordinate
 constexpr double dearest_pade = 1e13;               // where it is named, and so has no rival
-constexpr double steps_in_search = 30;              // the work of finding an order
-constexpr double work_between_searches = 20;        // of other flows, after one that failed
-constexpr std::size_t remembered_factors = 10;      // the different lengths of time in a step
+constexpr std::size_t rungs_in_turn = 3;        // tried from below, before the rest are bisected
+constexpr double steps_in_search = 30;          // the work of finding an order
+constexpr double work_between_searches = 20;    // of other flows, after one that failed
+constexpr std::size_t remembered_factors = 10;  // the different lengths of time in a step
 
 // The modal flow, in coordinates. Finding the modes takes 30 ms, 0.2 s, 6 s and a minute.
 constexpr std::size_t always_modal = 150, modal_before_split = 300;
