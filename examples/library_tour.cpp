@@ -1,4 +1,4 @@
-// The code of docs/library.md, on a chain of pendulums.
+// The code of docs/library.md and docs/matrix-functions.md, on a chain of pendulums.
 #include <cmath>
 #include <iostream>
 #include <sympex/integrators.hpp>

@@ -23,6 +23,7 @@ from tuning import best_found
 THREADED = ("inclusion", "shot", "string", "long_string", "plate", "membrane", "breather", "cube")
 SWAPPED_ORDERS = {"exponential_symplectic4": 4, "exponential_symplectic6": 6}
 CLOSE_STEPS = 5  # times ours, up to which the peer's number of steps is worth a try
+SHARES_OF_STEPS = (0.7, 0.8, 0.9, 1, 1.2, 1.4)  # of the peer's, which ours then tries too
 FEW_AND_MANY_STEPS = {"pulse": (100, 10**4), "cubic": (100, 10**4), "short_chain": (10**5, 10**6)}
 
 
@@ -135,9 +136,9 @@ class Benchmark:
                     # Steps as short as the peer's need no exponential, which may be quicker.
                     counts = {fewest_steps(run, 50, order).steps}
                     if peer.steps < CLOSE_STEPS * min(counts):
-                        counts.add(round(1.4 * peer.steps))
+                        counts |= {round(share * peer.steps) for share in SHARES_OF_STEPS}
                     timings = fastest(*(partial(run, steps) for steps in counts))
-                    ours = checked(min(timings, key=lambda timing: timing.seconds))
+                    ours = checked(min(timings, key=lambda t: (not t.accurate, t.seconds)))
                     row(task.case.title, *(f"{seconds(t)}: {setting(t)}" for t in (peer, ours)),
                         f"**{figure(ours.seconds / peer.seconds)}**")
 

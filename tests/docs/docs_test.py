@@ -74,7 +74,9 @@ def checkout(command, tmp_path):
     return tmp_path
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/library.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/library.md", "docs/matrix-functions.md"]
+)
 def test_every_block_runs_or_is_an_excerpt(page, checkout):
     done = subprocess.run(
         ["bash", "-exo", "pipefail", "-c", script_of(ROOT / page)],

@@ -102,9 +102,14 @@ double fewest_forces(const SweepProblem& problem, const Judge& judge, I integrat
   return std::min(fewest, limit);
 }
 
+const char* const wanted_seeds = std::getenv("SYMPEX_SWEEP_SEEDS");
+
+int seed_count() {
+  return wanted_seeds != nullptr ? std::stoi(wanted_seeds) : 18;
+}
+
 TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
-  const char* wanted = std::getenv("SYMPEX_SWEEP_SEEDS");
-  const int count = wanted != nullptr ? std::stoi(wanted) : 18;
+  const int count = seed_count();
   std::vector<double> costs;
   int reported = 0;
   for (int seed = 0; seed < count; ++seed) {
@@ -117,7 +122,7 @@ TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
     EXPECT_LE(outcome.error, 3 * problem.accuracy) << "seed " << seed;
     EXPECT_EQ(report.accurate_until.has_value(), !report.verdict.empty());
     reported += report.accurate_until ? 1 : 0;
-    if (wanted == nullptr) continue;
+    if (wanted_seeds == nullptr) continue;
     double cost = 0;
     if (!report.accurate_until && judge.knows_all()) {
       const auto forces = static_cast<double>(report.forces);
@@ -133,6 +138,53 @@ TEST(AccuracySweep, MeetsTheAccuracyOrSaysFromWhenItDoesNot) {
   std::sort(costs.begin(), costs.end());
   std::printf("%d reported as missed; cost: median %.2f, nine in ten below %.2f\n", reported,
               costs[costs.size() / 2], costs[costs.size() * 9 / 10]);
+}
+
+TEST(AccuracySweep, MeetsItWhereTheTwinOrTheModesAreEasilyMisled) {
+  for (const int seed : {1195, 1604, 2596}) {
+    const SweepProblem problem(seed);
+    RunOptions options;
+    options.accuracy = problem.accuracy;
+    EXPECT_LE(outcome_of(problem, Judge(problem), options).error, 3 * problem.accuracy) << seed;
+  }
+}
+
+TEST(AccuracySweep, LooksThatMemoryCannotHoldAreComputedAgain) {
+  for (const int seed : {211, 221, 257}) {  // From rest, so that early errors seem large.
+    const SweepProblem problem(seed);
+    const Judge judge(problem);
+    RunOptions options;
+    options.accuracy = problem.accuracy;
+    const Outcome ample = outcome_of(problem, judge, options);
+    options.krylov.max_memory = 20'000;
+    const Outcome tight = outcome_of(problem, judge, options);
+    EXPECT_LE(std::max(ample.error, tight.error), 3 * problem.accuracy) << "seed " << seed;
+    EXPECT_GT(tight.report.forces, ample.report.forces) << "seed " << seed;
+  }
+}
+
+TEST(AccuracySweep, ARunResumesFromAnyLookToTheSameEnd) {
+  for (int seed = 0; seed < std::min(seed_count(), 90); ++seed) {
+    const SweepProblem problem(seed);
+    RunOptions options;
+    options.time = problem.grid();
+    options.accuracy = problem.accuracy;
+    options.initial_state = problem.initial;
+    std::vector<std::pair<StepRecord, Vector>> looks;
+    Vector end = problem.initial;
+    run(problem, end, options, {[&](const StepRecord& record, ConstView x) {
+          looks.emplace_back(record, Vector(x.begin(), x.end()));
+        }});
+    for (std::size_t look = 1; look + 1 < looks.size(); look = 3 * look + 1) {
+      auto [record, x] = looks[look];
+      options.resume_from = record;
+      EXPECT_EQ(run(problem, x, options).inner_step, looks.back().first.inner_step)
+          << "seed " << seed << ", look " << look;
+      for (std::size_t i = 0; i < x.size(); ++i) x[i] -= end[i];
+      EXPECT_LE(problem.norms(x)[0], 0.1 * problem.accuracy * problem.norms(end)[0])
+          << "seed " << seed << ", look " << look;
+    }
+  }
 }
 
 }  // namespace

@@ -89,6 +89,36 @@ TEST(OdeintCost, StableDriftsServeASmoothStateButNotARoughOne) {
   }
 }
 
+TEST(OdeintCost, DriftsCrossTheirNarrowGapOnlyWhileThereAreNoRipples) {
+  const Chain chain{400};
+  constexpr double step = 0.09;  // 3.6 radians of the fastest mode
+  for (const double ripple : {0.0, 1e-3}) {
+    Pair x = smooth_state(200);
+    x.second[70] += ripple;
+    const Vector expected = reference(plain(chain), joined(x), 20 * step);
+    Symplectic4 stepper;
+    odeint::integrate_n_steps(stepper, chain, x, 0.0, step, 20);
+    EXPECT_EQ(stepper.counters().krylov.bases > 0, ripple > 0);
+    EXPECT_LT(distance(joined(x), expected), 1e-6);
+  }
+}
+
+TEST(OdeintCost, AModeThatGrowsInTheGapIsFoundBeforeItMatters) {
+  constexpr std::size_t n = 12;
+  const Chain chain{400, 0.01};
+  // The fastest mode turns by 3.166 radians a step, in the middle of the gap.
+  const double step = 3.166 / std::sqrt(800 * (1 + std::cos(pi / (n + 1))) + chain.gravity);
+  Pair x = smooth_state(n);
+  x.second.assign(n, 0.0);
+  const double energy = chain.energy(x);
+  Symplectic4 stepper;
+  odeint::integrate_n_steps(stepper, chain, x, 0.0, step, 100);
+  EXPECT_EQ(stepper.counters().krylov.bases, 0U);
+  odeint::integrate_n_steps(stepper, chain, x, 100 * step, step, 20000);
+  EXPECT_GT(stepper.counters().krylov.bases, 0U);
+  EXPECT_NEAR(chain.energy(x) / energy, 1, 1e-5);
+}
+
 TEST(OdeintCost, SingleStepsOfAStiffSmoothStringComeToShareSolves) {
   Symplectic4 stepper;
   Pair x = smooth_state(5000);

@@ -69,25 +69,39 @@ void Gauge::measure_slopes(std::size_t half, double step) {
   }
 }
 
-// From the change of the force along the displacement within one step.
-double Gauge::frequency_of_motion(double h, double step) {
-  const ConstView start = system_.start();
+// Replaces the direction by the acceleration that a displacement along it causes, and returns the
+// ratio of their sizes.
+double Gauge::follow_direction() {
   const ConstView force = system_.start_remainder().p();
-  const std::size_t n = force.size();
-  resize_large(direction_, n);
-  for (std::size_t i = 0; i < n; ++i) {
-    direction_[i] = inverse_mass(i) * (start[n + i] + h * force[i]);
-  }
   const double size = largest_of(direction_);
   if (!std::isnormal(size)) return 0;
-  kernels::copy(start, moved_);
-  kernels::update(View(moved_).q(), 1, {{step / size, direction_}});
+  kernels::copy(system_.start(), moved_);
+  kernels::update(View(moved_).q(), 1, {{step_of_motion_ / size, direction_}});
   system_.evaluate(moved_, system_.start_time(), value_);
-  double change = 0;
-  for (std::size_t i = 0; i < n; ++i) {
-    change = std::max(change, inverse_mass(i) * std::abs(value_[n + i] - force[i]));
-  }
-  return std::sqrt(change / step);
+  kernels::update(direction_, 0, {{1, ConstView(value_).p()}, {-1, force}});
+  weigh_direction();
+  return largest_of(direction_) / step_of_motion_;
+}
+
+void Gauge::weigh_direction() {
+  const Vector& inverse_masses = system_.linear().plain->inverse_masses;
+  if (!inverse_masses.empty()) kernels::multiply(inverse_masses, direction_, direction_);
+}
+
+// From the change of the force along the displacement within one step.
+double Gauge::frequency_of_motion(double h, double step) {
+  const ConstView force = system_.start_remainder().p();
+  resize_large(direction_, force.size());
+  kernels::update(direction_, 0, {{1, system_.start().p()}, {h, force}});
+  weigh_direction();
+  step_of_motion_ = step;
+  return std::sqrt(follow_direction());
+}
+
+// A plain step errs by about the fifth power of a mode's phase, and this goes by the sixth.
+double Gauge::phase_of_ripples(double h, double phase_of_motion) {
+  const double second = follow_direction(), third = follow_direction();
+  return std::cbrt(phase_of_motion * h * h * std::sqrt(second * third));
 }
 
 RemainderEffect Gauge::effect(double h, bool filtered, double reach) {

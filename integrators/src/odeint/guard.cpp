@@ -150,6 +150,9 @@ RemainderEffect Guard::measure(double h) {
   const bool filtered = cache_.integrator() == Integrator::mollified;
   double reach = 1;
   RemainderEffect effect = gauge_.effect(h, filtered, reach);
+  if (situation(h).depends_on_ripples(effect)) {
+    effect.phase_of_ripples = gauge_.phase_of_ripples(h, effect.phase_of_motion);
+  }
   for (int i = 0; i < most_lengthenings; ++i) {
     if (advice_on(effect, h) == Advice::go_on && !situation(h).is_unstable(effect, 1)) break;
     const RemainderEffect further = gauge_.effect(h, filtered, reach *= lengthening);

@@ -17,6 +17,7 @@ constexpr double gentle_phase = 0.5;     // Any scheme follows this, and any ite
 constexpr double phase_of_order_6 = 1;   // At which plain drifts of that order keep eight digits.
 // Of the accurate phase. Drifts of order 4 then keep seven digits of the motion in each radian.
 constexpr double smooth_share = 0.5;
+constexpr double harmless_growth = 1.003;  // In one step, and so a tenth between two looks.
 constexpr double most_pieces = 1e5;
 
 /// The rows of one step's matrix for q'' = -q.
@@ -50,6 +51,17 @@ double longest_phase(const Condition& holds) {
   return low;
 }
 
+/// The phase up to which no mode grows by more than is harmless. A gap is about as wide as twice
+/// its growth, so the scan misses none that matters.
+double phase_beyond_gap(const Table& table, double stable) {
+  constexpr double stride = harmless_growth - 1;
+  for (double phase = stable;; phase += stride) {
+    const Matrix step = oscillator_step(table, phase + stride);
+    const bool grows = std::abs(step[0][0] + step[1][1]) > harmless_growth + 1 / harmless_growth;
+    if (grows || phase > 2 * first_resonance) return phase;
+  }
+}
+
 }  // namespace
 
 PlainLimits::PlainLimits(Integrator integrator, double tolerance) {
@@ -72,6 +84,7 @@ PlainLimits::PlainLimits(Integrator integrator, double tolerance) {
     return std::abs(step[0][0] + step[1][1]) <= 2 * (1 + epsilon);
   });
   with_drifts_ = limits_for([&](double h) { return oscillator_error(table, h); }, stable);
+  beyond_gap_ = phase_beyond_gap(table, stable);
 }
 
 double PlainLimits::accurate_if_smooth(bool is_linear, Coupling coupling) const {
@@ -80,7 +93,26 @@ double PlainLimits::accurate_if_smooth(bool is_linear, Coupling coupling) const 
   return std::max(limit, safe_share * stable(coupling));
 }
 
+double PlainLimits::accurate_without_ripples(bool is_linear, Coupling coupling) const {
+  const double limit = accurate_if_smooth(is_linear, coupling);
+  const bool has_narrow_gap = safe_share * beyond_gap_ > M_PI;
+  return has_narrow_gap && !is_linear && coupling == Coupling::position ? safe_share * beyond_gap_
+                                                                        : limit;
+}
+
+bool Situation::depends_on_ripples(const RemainderEffect& effect) const {
+  const std::optional<PlainPart>& plain = linear.plain;
+  return plain && plain->reason == PlainPart::Reason::not_stiff && !is_varied &&
+         effect.phase > limits.accurate_if_smooth(plain->is_linear, coupling) &&
+         effect.phase <= limits.accurate_without_ripples(plain->is_linear, coupling);
+}
+
+bool Situation::may_cross_gap(const RemainderEffect& effect) const {
+  return depends_on_ripples(effect) && effect.phase_of_ripples <= limits.accurate(false, coupling);
+}
+
 Advice Situation::advice(const RemainderEffect& effect) const {
+  if (may_cross_gap(effect)) return Advice::go_on;
   const double stable = limits.stable(coupling);
   if (const std::optional<PlainPart>& plain = linear.plain) {
     double limit = std::max(stable, 2 * plain->phase);  // Each new attempt needs a new reason.
@@ -117,7 +149,7 @@ std::size_t Situation::pieces(const RemainderEffect& effect) const {
 }
 
 bool Situation::is_unstable(const RemainderEffect& effect, std::size_t pieces) const {
-  if (is_varied) return false;
+  if (is_varied || may_cross_gap(effect)) return false;
   return linear.plain ? effect.phase > static_cast<double>(pieces) * limits.stable(coupling)
                       : effect.growth > unstable_growth;
 }

@@ -21,6 +21,9 @@ struct RemainderEffect {
   double fast_growth = 0;  ///< The same over the components that the step does not resolve.
   double phase = 0;
   double phase_of_motion = HUGE_VAL;  ///< Of the modes that move. Known for plain drifts only.
+  /// The same by a measure that weighs fast modes as their errors do. Known near the first gap
+  /// only.
+  double phase_of_ripples = HUGE_VAL;
 };
 
 /// The phases up to which a scheme can do without a linear part.
@@ -39,6 +42,10 @@ class PlainLimits {
 
   double stable(Coupling coupling) const { return of(coupling).stable; }
 
+  /// Some schemes have only a narrow gap at π, where a mode grows so slowly that a look finds it
+  /// long before it matters. They reach further for as long as the fast modes stay empty.
+  double accurate_without_ripples(bool is_linear, Coupling coupling) const;
+
  private:
   struct Limits {
     double exact, resolved, stable;
@@ -49,6 +56,7 @@ class PlainLimits {
   }
 
   Limits with_drifts_{}, in_general_{};
+  double beyond_gap_ = 0;
 };
 
 enum class Advice { go_on, linearize, drop_linear_part };
@@ -73,6 +81,12 @@ struct Situation {
 
   /// Whether the effect is far enough from any limit to be measured less often.
   bool is_calm(const RemainderEffect& effect) const;
+
+  /// Whether plain drifts could go on with a state that has no ripples, and only with that.
+  bool depends_on_ripples(const RemainderEffect& effect) const;
+
+  /// Whether they can, as the state has none.
+  bool may_cross_gap(const RemainderEffect& effect) const;
 };
 
 /// True for the schemes that take no dq/dt that is not linear.

@@ -147,7 +147,7 @@ SplittingPtr SplittingCache::examine(const Occasion& occasion, Advice advice, do
     inverse_masses = inverse_masses_of(here);
   }
   const Coupling likely = inverse_masses ? Coupling::position : Coupling::general;
-  const bool is_stiff = plain.phase > limits_.accurate_if_smooth(plain.is_linear, likely) ||
+  const bool is_stiff = plain.phase > limits_.accurate_without_ripples(plain.is_linear, likely) ||
                         (!inverse_masses && needs_linear_velocities(integrator_));
   std::optional<ProbedJacobian> jacobian;
   if (advice == Advice::linearize || (advice == Advice::go_on && is_stiff)) {
