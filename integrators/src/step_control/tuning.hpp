@@ -62,7 +62,7 @@ constexpr double most_steps_per_radian = 1e4;
 
 // New starts.
 constexpr double earliest_forecast = 0.1;  // of the run: before, errors that stay dominate
-constexpr double scouted_share = 0.1;
+constexpr double scouted_share = 0.1;      // and so a run that has missed goes on up to there
 constexpr double doubt_of_forecast = 0.4;  // A forecast counts by the progress to this power.
 constexpr double steady = 2;  // Growth by a higher power of t is an event, and no trend.
 constexpr double furthest_forecast = 30;  // No error is expected to grow by more.
