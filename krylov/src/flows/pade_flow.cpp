@@ -46,6 +46,7 @@ class PadeFlow : public Flow {
     bool is_due = ++steps_since_check_ > steps_between_checks_ || !covers(request.t);
     if (!is_due) {
       const double roughness = first_piece();
+      if (std::exchange(fit_->norm, 0) == map_->norm()) fit_->roughness = roughness;
       is_due = !(roughness <= margins::rise_of_roughness * fit_->roughness);
       if (is_due) map_->load(request.terms[0]);
       // Earlier steps cannot have met what has come so suddenly.
@@ -87,6 +88,7 @@ class PadeFlow : public Flow {
     double error;          ///< Of the whole run, were the state to stay as it is.
     double alarm = 0;      ///< An error that calls for a new search.
     double roughness = 0;  ///< The most that a step has shown of a state that passed a check.
+    double norm = 0;  ///< Tells the state that the search saw, whose step needs no other check.
   };
 
   static bool is_free_motion(const Request& request) {
@@ -176,6 +178,7 @@ class PadeFlow : public Flow {
       return false;
     }
     best.alarm = std::min(allowed, std::sqrt(room) * std::max(aim, best.error));
+    best.norm = map_->norm();
     fit_ = best;
     steps_since_check_ = 0;
     steps_between_checks_ = 1;
@@ -186,7 +189,7 @@ class PadeFlow : public Flow {
     const Fit last = *fit_;
     const double unchecked = static_cast<double>(std::exchange(steps_since_check_, 1) - 1);
     if (covers(request.t)) {
-      fit_->error = map_->error_after(last.pairs, last.piece, duration_ / last.piece);
+      fit_->error = map_->recurring_error_after(last.pairs, last.piece, duration_ / last.piece);
       steps_between_checks_ = std::min(2 * steps_between_checks_, margins::steps_between_checks);
       errors_.standing = fit_->error;
       if (fit_->error <= last.alarm) return;
@@ -199,7 +202,7 @@ class PadeFlow : public Flow {
   }
 
   bool has_room(const Request& request, std::size_t rung) const {
-    const std::size_t lengths = request.is_step() ? tuning::remembered_factors : 2;
+    const std::size_t lengths = request.is_step() ? tuning::remembered_factors + 1 : 2;
     const std::size_t vectors = 4 * (lengths * PadePlan::at_rung(rung).pairs + 3);
     return vectors * coordinates_ * sizeof(double) <= max_memory_;
   }

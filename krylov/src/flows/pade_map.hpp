@@ -21,6 +21,7 @@ class PadeMap {
 
   /// The state that the other members work on. load() returns its energy norm.
   double load(ConstView x);
+  double norm() const { return norm_; }
   void store(View x) const { chain_.join(q_, v_, x); }
 
   /// x ← R(tH)x.
@@ -37,10 +38,15 @@ class PadeMap {
   /// filter picks those out, with as many solves as the step has for each of q and v.
   double error_after(std::size_t pairs, double t, double count);
 
+  /// The same, for a filter that will be asked for again, so that its factors are kept.
+  double recurring_error_after(std::size_t pairs, double t, double count);
+
  private:
   using Complex = CutChain::Complex;
 
   void apply(std::size_t pairs, double t, CutChain::Vector* filtered);
+  template <class Factor>
+  double share_beyond(double cutoff, std::size_t pairs, const Factor& factor);
   void factorize(Complex z, CutChain::Factors& factors);
   void update(const CutChain::Factors& factors, const CutChain::Update& update, CutChain::Vector& q,
               CutChain::Vector& v, CutChain::Vector* sum = nullptr);
@@ -63,6 +69,8 @@ class PadeMap {
   Recent<Step> steps_;
   std::minstd_rand random_;
   CutChain::Factors filter_;
+  std::vector<CutChain::Factors> kept_filter_;
+  double kept_cutoff_ = 0;
   CutChain::Vector q_, v_, fast_q_, fast_v_;
 };
 
