@@ -124,11 +124,11 @@ class ChosenSteps : public Course {
     if (run_) add_counts(counts_, run_->take_counts());
     run_.emplace(track_, grid_, ruler_, origin_, plan_, memory_.tolerance, memory_.scale);
     pace_ = pace_of(plan_, grid_);
+    is_scouting_ = false;
   }
 
   void start() {
     launch();
-    is_scouting_ = false;
     memory_.accurate_until = memory_.useful_until = 0;
     if (!track_.krylov.log) return;
     track_.krylov.log(LogLevel::info,
@@ -174,7 +174,7 @@ class ChosenSteps : public Course {
   }
 
   void judge() {
-    if (run_->elapsed() <= memory_.accurate_until) return;  // before the run was resumed
+    if (run_->elapsed() <= memory_.accurate_until) return;  // It is repeated or resumed.
     compare_with_replaced();
     const bool is_in_doubt = !is_met() || is_heading_for_a_miss();
     if (is_in_doubt && !(run_->is_surging() && has_more_to_tell())) test_order();
@@ -182,8 +182,8 @@ class ChosenSteps : public Course {
     if (is_scouting_ && has_more_to_tell()) return;
     if (is_related()) memory_.scale = run_->evidence().scale;
     if (!is_met()) return respond_to_miss();
-    if (is_scouting_) return start();
     memory_.accurate_until = memory_.useful_until = run_->elapsed();
+    if (is_scouting_) return launch();  // for the looks that could not be held
     if (!is_heading_for_a_miss() || !can_refine()) return;
     find_obstacle();
     if (!memory_.obstacle) refine(forecast(1));
@@ -232,10 +232,8 @@ class ChosenSteps : public Course {
     find_obstacle();
     if (!memory_.obstacle && can_refine()) return refine(forecast(2));
     if (!memory_.obstacle) memory_.obstacle.note_effort();
-    const double accurate_until = memory_.accurate_until;
-    if (!run_->has_all_looks()) start();
+    if (!run_->has_all_looks()) launch();
     is_scouting_ = false;
-    memory_.accurate_until = memory_.useful_until = accurate_until;
     memory_.has_missed = 1;
     watch_loss();
   }
