@@ -188,14 +188,18 @@ Stretch Pilots::window(double step) const {
   return {t_, t_ + steps * step, step, static_cast<std::size_t>(steps)};
 }
 
-/// Errors in phase add up. The others mostly stay: those of modes that a step does not resolve or
-/// that are damped, and those of a wave that disperses.
-double Pilots::growth_power(const Plan& plan) const {
-  if (is_explicit(plan.integrator)) return tuning::growth_of_explicit;
-  const bool adds_up = plan.step * top_frequency_ < tuning::resolved_turn &&
-                       track_.system.damping().is_zero() &&
-                       track_.system.remainder() != Remainder::general;
-  return adds_up ? tuning::growth_of_resolved : tuning::least_growth;
+/// Errors in phase add up. The others mostly stay: those of modes that are damped, and those of a
+/// wave that disperses. So do those of modes that a step does not resolve, but in a long run the
+/// former catch up with them.
+double Pilots::growth_over(double span, const Plan& plan) const {
+  if (is_explicit(plan.integrator)) return std::pow(span, tuning::growth_of_explicit);
+  const double least = std::pow(span, tuning::least_growth);
+  if (!track_.system.damping().is_zero() || track_.system.remainder() == Remainder::general) {
+    return least;
+  }
+  return plan.step * top_frequency_ < tuning::resolved_turn
+             ? std::pow(span, tuning::growth_of_resolved)
+             : std::max(least, tuning::share_that_adds_up * span);
 }
 
 double Pilots::forecast(const Plan& plan) {
@@ -211,7 +215,7 @@ double Pilots::forecast(const Plan& plan) {
   const double order = info_of(plan.integrator).order;
   const double from_twin = distance * (1 - std::pow(pace.ratio, -order)) / (1 - std::exp2(-order));
   const double span = track_.duration / std::abs(stretch.to - stretch.from);
-  return std::pow(span, growth_power(plan)) * from_twin / credit(order, pace.ratio);
+  return growth_over(span, plan) * from_twin / credit(order, pace.ratio);
 }
 
 }  // namespace sympex::detail

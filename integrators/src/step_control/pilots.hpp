@@ -38,7 +38,7 @@ class Pilots {
   std::optional<Plan> challenge(const Plan& best, Integrator integrator, double aim);
 
   Stretch window(double step) const;
-  double growth_power(const Plan& plan) const;
+  double growth_over(double span, const Plan& plan) const;
 
   const Track& track_;
   const RunOptions& options_;
