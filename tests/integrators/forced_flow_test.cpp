@@ -4,6 +4,7 @@
 #include <complex>
 
 #include "loads/forcing.hpp"
+#include "loads/oscillators.hpp"
 #include "support/models.hpp"
 
 namespace sympex::testing {
@@ -327,6 +328,26 @@ TEST(ForcedFlow, CountsWhatDampingTakes) {
 TEST(ForcedFlow, RefusesToUndoStrongDamping) {
   String string(12, {0, 0.1});
   EXPECT_THROW(solve(string.system, Vector(24, 1.0), -1, 10), NumericalError);
+}
+
+TEST(Oscillators, KeepTimeOverStagesOfMixedLengths) {
+  constexpr double step = 0.02, slack = 1e-13;
+  for (int run = 0; run < 20; ++run) {
+    const double start = 30 + 7.3 * run;
+    detail::forcing::Oscillators oscillators({1.0}, {}, slack);
+    oscillators.y = {1};
+    oscillators.rate = {0};
+    double t = start;
+    for (int k = 0; k < 2000; ++k) {
+      for (const double stage : {0.245, 0.85, 0.5, 0.15, 0.755, 1.0}) {
+        const double next = start + (k + stage) * step;
+        oscillators.advance(next - t, {}, {}, {});
+        t = next;
+      }
+    }
+    const double lag = std::atan2(-oscillators.rate[0], oscillators.y[0]) - (t - start);
+    EXPECT_LT(std::abs(std::remainder(lag, 2 * M_PI)), 10 * slack) << "from " << start;
+  }
 }
 
 }  // namespace

@@ -47,7 +47,7 @@ double Oscillators::energy() const {
 const Oscillators::Weights& Oscillators::weights_for(double h, std::size_t rows) {
   // A short pulse must keep its length, whatever the clock says.
   const double slack = std::min(slack_, 1e-11 * std::abs(h));
-  const double wanted = std::abs(lag_) <= slack ? h + lag_ : h;
+  const double wanted = h + std::clamp(lag_, -slack, slack);
   auto found = std::find_if(known_.begin(), known_.end(), [&](const Weights& weights) {
     return std::abs(weights.step - wanted) <= slack;
   });

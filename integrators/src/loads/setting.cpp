@@ -86,7 +86,7 @@ double Setting::rounding_of_times() const {
 
 double Setting::length_of(double from, double to) {
   const double slack = std::min(rounding_of(from, to), most_stretch * std::abs(to - from));
-  const double wanted = to - from + (std::abs(lag_) <= slack ? lag_ : 0);
+  const double wanted = to - from + std::clamp(lag_, -slack, slack);
   const auto known = std::find_if(lengths_.begin(), lengths_.end(), [&](double length) {
     return std::abs(length - wanted) <= slack;
   });
