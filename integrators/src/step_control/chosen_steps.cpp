@@ -216,7 +216,7 @@ class ChosenSteps : public Course {
     if (replaced_.distance == 0 || elapsed < replaced_.elapsed) return;
     const Sample old = std::exchange(replaced_, {});
     const double shortening = old.twin_step / last_leg_.twin_step;
-    if (shortening < 1.15 || !(distance < tuning::unrelated)) return;
+    if (shortening < 1.15 || !is_related()) return;
     const double back = (elapsed - old.elapsed) / (elapsed - last.elapsed);
     const double then =
         last.distance > 0 ? distance * std::pow(last.distance / distance, back) : distance;

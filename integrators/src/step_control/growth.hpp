@@ -14,8 +14,9 @@ class Growth {
     newer_ = {elapsed, value};
   }
 
-  /// The power of the time by which the quantity has lately grown to this value, or `unknown`.
-  double power(double elapsed, double value, double unknown = 1) const {
+  /// The power of the time by which the quantity has lately grown to this value.
+  double power(double elapsed, double value) const {
+    constexpr double unknown = 0.5;  // between errors that stay and those that add up
     if (older_.elapsed == 0 || value == 0) return unknown;
     return std::log(value / older_.value) / std::log(elapsed / older_.elapsed);
   }

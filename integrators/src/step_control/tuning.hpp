@@ -46,7 +46,7 @@ constexpr double growth_of_explicit = 0.95;
 constexpr double growth_of_resolved = 0.7;
 constexpr double least_growth = 0.3;
 constexpr double resolved_turn = 4.5;
-constexpr double share_that_adds_up = 0.15;  // at least, of the error of a step that does not
+constexpr double share_that_adds_up = 0.15;  // of the error of a step that turns a mode further
 
 // Costs that no operator reports, in the units of SolveCost.
 constexpr double stage_overhead = 20;

@@ -109,7 +109,8 @@ void TwinRun::hold_front(std::size_t wanted) {
   const std::optional<std::size_t> look = std::exchange(front_look_, std::nullopt);
   if (!look || *look < wanted || !has_all_looks_) return;
   has_all_looks_ = held_.size() < most_held_;
-  has_all_looks_ ? void(held_.emplace(*look, front_)) : held_.clear();
+  if (!has_all_looks_) return held_.clear();
+  held_.emplace(*look, front_);
 }
 
 void TwinRun::walk(const Stretch& stretch) {

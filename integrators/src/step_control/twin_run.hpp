@@ -68,7 +68,7 @@ class TwinRun {
 
   /// The largest relative distance so far, and the power of t by which it grows.
   double distance() const;
-  double growth() const { return evidence_.growth.power(elapsed(), distance(), usual_growth); }
+  double growth() const { return evidence_.growth.power(elapsed(), distance()); }
 
   /// Whether the state has tripled in the second half of the time so far.
   bool is_surging() const { return elapsed() < 2 * evidence_.surge_time; }
@@ -80,8 +80,6 @@ class TwinRun {
   StepReport take_counts();
 
  private:
-  static constexpr double usual_growth = 0.5;  // between errors that stay and those that add up
-
   /// It passes so many looks, and ends at the last of them.
   struct Leg {
     Stretch stretch;

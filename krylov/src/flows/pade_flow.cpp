@@ -189,7 +189,8 @@ class PadeFlow : public Flow {
     const Fit last = *fit_;
     const double unchecked = static_cast<double>(std::exchange(steps_since_check_, 1) - 1);
     if (covers(request.t)) {
-      fit_->error = map_->recurring_error_after(last.pairs, last.piece, duration_ / last.piece);
+      fit_->error = map_->error_after(last.pairs, last.piece, duration_ / last.piece,
+                                      PadeMap::Filter::recurring);
       steps_between_checks_ = std::min(2 * steps_between_checks_, margins::steps_between_checks);
       errors_.standing = fit_->error;
       if (fit_->error <= last.alarm) return;

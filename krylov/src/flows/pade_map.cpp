@@ -123,43 +123,28 @@ void PadeMap::renew(Step& step) {
 
 // With λ = ω², the filter is the product of λ²/|λ + z|² over z on a half circle, and each factor is
 // Re h + (Re z/Im z)·Im h, with h = λ/(λ + z).
-template <class Factor>
-double PadeMap::share_beyond(double cutoff, std::size_t pairs, const Factor& factor) {
+double PadeMap::error_after(std::size_t pairs, double t, double count, Filter filter) {
+  if (norm_ == 0) return 0;
+  const double cutoff = PadePlan{pairs, 1}.cutoff(count) / t;
+  const bool keeps = filter == Filter::recurring;
+  const bool is_known = keeps && kept_filter_.size() == pairs && kept_cutoff_ == cutoff;
+  if (keeps) {
+    kept_filter_.resize(pairs);
+    kept_cutoff_ = 0;  // until all factors are there
+  }
   fast_q_ = q_;
   fast_v_ = v_;
   for (std::size_t j = 0; j < pairs; ++j) {
     const double angle = M_PI * (static_cast<double>(j) + 0.5) / static_cast<double>(pairs);
     const Complex z = std::polar(cutoff * cutoff, angle);
-    const CutChain::Factors& factors = factor(j, z);
+    CutChain::Factors& factors = keeps ? kept_filter_[j] : filter_;
+    if (!is_known) factorize(z, factors);
     const CutChain::Update high_pass{0, 0, 0, {-1, z.real() / z.imag()}, 0, 0};
     update(factors, high_pass, fast_q_, fast_v_);
     update(factors, high_pass, fast_v_, fast_q_);
   }
-  return std::sqrt(chain_.squared_strain(fast_q_) + chain_.squared_speed(fast_v_)) / norm_;
-}
-
-double PadeMap::error_after(std::size_t pairs, double t, double count) {
-  if (norm_ == 0) return 0;
-  const auto factor = [&](std::size_t, Complex z) -> const CutChain::Factors& {
-    factorize(z, filter_);
-    return filter_;
-  };
-  return 2 * share_beyond(PadePlan{pairs, 1}.cutoff(count) / t, pairs, factor);
-}
-
-double PadeMap::recurring_error_after(std::size_t pairs, double t, double count) {
-  if (norm_ == 0) return 0;
-  const double cutoff = PadePlan{pairs, 1}.cutoff(count) / t;
-  const bool is_kept = kept_filter_.size() == pairs && kept_cutoff_ == cutoff;
-  kept_filter_.resize(pairs);
-  kept_cutoff_ = 0;  // until all factors are there
-  const auto factor = [&](std::size_t j, Complex z) -> const CutChain::Factors& {
-    if (!is_kept) factorize(z, kept_filter_[j]);
-    return kept_filter_[j];
-  };
-  const double share = share_beyond(cutoff, pairs, factor);
-  kept_cutoff_ = cutoff;
-  return 2 * share;
+  if (keeps) kept_cutoff_ = cutoff;
+  return 2 * std::sqrt(chain_.squared_strain(fast_q_) + chain_.squared_speed(fast_v_)) / norm_;
 }
 
 void PadeMap::factorize(Complex z, CutChain::Factors& factors) {

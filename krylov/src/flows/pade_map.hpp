@@ -32,21 +32,19 @@ class PadeMap {
   /// the slow ones by about the root of their error.
   double watched_step(std::size_t pairs, double t);
 
+  /// The factors of a filter that will be asked for again are kept.
+  enum class Filter { once, recurring };
+
   /// A bound on the relative error after `count` steps of length t, in the energy norm.
   ///
   /// That error is the share of the state in modes whose phases are lost by then. A Butterworth
   /// filter picks those out, with as many solves as the step has for each of q and v.
-  double error_after(std::size_t pairs, double t, double count);
-
-  /// The same, for a filter that will be asked for again, so that its factors are kept.
-  double recurring_error_after(std::size_t pairs, double t, double count);
+  double error_after(std::size_t pairs, double t, double count, Filter filter = Filter::once);
 
  private:
   using Complex = CutChain::Complex;
 
   void apply(std::size_t pairs, double t, CutChain::Vector* filtered);
-  template <class Factor>
-  double share_beyond(double cutoff, std::size_t pairs, const Factor& factor);
   void factorize(Complex z, CutChain::Factors& factors);
   void update(const CutChain::Factors& factors, const CutChain::Update& update, CutChain::Vector& q,
               CutChain::Vector& v, CutChain::Vector* sum = nullptr);
